@@ -1,0 +1,1 @@
+"""Runoff: loss reserving from claim transactions."""

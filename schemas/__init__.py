@@ -1,0 +1,1 @@
+"""Internal. What valid means: settings, row and cell models, reconciliation, errors."""

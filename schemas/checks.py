@@ -1,0 +1,21 @@
+"""A finding about a load or a run, as it is shown and stored in `bi.checks`."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Status = Literal["passed", "info", "warning", "failed"]
+
+
+@dataclass(frozen=True)
+class Check:
+    """One finding. `failed` blocks publishing; `detail` is a sentence an actuary can act on."""
+
+    name: str
+    status: Status
+    detail: str
+    segment: str | None = None
+    currency: str | None = None
+    measure: str | None = None
+    count: int | None = None
+    amount: float | None = None
+    expected: float | None = None

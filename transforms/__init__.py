@@ -1,0 +1,1 @@
+"""Internal. Data in, data out: intake, triangles, adjustments, methods and selection."""

@@ -1,0 +1,1 @@
+"""Internal. The DuckDB warehouse: ledger, runs, `bi` views, publishing and reports."""
