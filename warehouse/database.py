@@ -1,0 +1,203 @@
+"""Opening the warehouse: locks, migrations, transactions, and failures in the user's words."""
+
+import errno
+import os
+import re
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import duckdb
+
+from schemas.errors import DataError, RunoffError, TransientError
+from schemas.project import Project
+from warehouse import lock, migrate
+from warehouse.backup import copy_project
+
+Connection: TypeAlias = duckdb.DuckDBPyConnection
+
+_DISK_FULL = re.compile("no space left|not enough space|file too large|quota exceeded", re.I)
+_IN_USE = re.compile("could not set lock|used by another process|already open in", re.I)
+_DAMAGED = re.compile("not a valid duckdb|corrupt|checksum|could not read (enough|all) bytes", re.I)
+_in_transaction: set[int] = set()
+
+
+@contextmanager
+def writing(project: Project) -> Iterator[Connection]:
+    """The only writer's connection, to a warehouse that exists and is up to date."""
+    with explained(project.folder):
+        project.folder.mkdir(parents=True, exist_ok=True)
+        with lock.locked(project):
+            if not project.warehouse.exists():
+                _create(project)
+            with _open(project, read_only=False) as con:
+                _clear_spills(project)
+                if not migrate.pending(con, project.warehouse):
+                    yield con
+                    return
+            copy_project(project, label="-before-upgrade")
+            with _open(project, read_only=False) as con:
+                _migrate(con, project.warehouse)
+                yield con
+
+
+@contextmanager
+def reading(project: Project) -> Iterator[Connection]:
+    """A read-only connection. It waits for a writer, and upgrades an older warehouse first."""
+    if not project.warehouse.exists():
+        raise DataError(
+            f"There is no warehouse in {project.folder}. Load claims with `runoff refresh FILE`, "
+            "or name the project's folder with --project."
+        )
+    with explained(project.folder):
+        with _open(project, read_only=True) as con:
+            if not migrate.pending(con, project.warehouse):
+                yield con
+                return
+        with writing(project):
+            pass
+        with _open(project, read_only=True) as con:
+            yield con
+
+
+@contextmanager
+def rehearsing(project: Project) -> Iterator[Connection]:
+    """A connection for a dry run, which creates no warehouse where there is none."""
+    if project.warehouse.exists():
+        with writing(project) as con:
+            yield con
+    else:
+        with explained(project.folder), _connect(project, ":memory:") as con:
+            _migrate(con, project.warehouse)
+            yield con
+
+
+@contextmanager
+def transaction(con: Connection, keep: bool = True) -> Iterator[None]:
+    """All or nothing; with `keep` false, nothing. An inner transaction joins the outer one."""
+    if id(con) in _in_transaction:
+        yield
+        return
+    with explained():
+        con.begin()
+        _in_transaction.add(id(con))
+        try:
+            yield
+            if keep:
+                con.commit()
+            else:
+                con.rollback()
+        except BaseException:
+            # A failed commit has rolled back already, and the first error is the one to show.
+            with suppress(duckdb.Error):
+                con.rollback()
+            raise
+        finally:
+            _in_transaction.discard(id(con))
+
+
+def backup(project: Project, to: Path | None = None) -> Path:
+    """Copy the warehouse and its settings into a new dated folder, and return that folder."""
+    with reading(project):
+        pass
+    # No connection is open during the copy: closing a file drops the process's locks on it.
+    with explained(to or project.folder), lock.locked(project):
+        return copy_project(project, to)
+
+
+@contextmanager
+def explained(folder: Path | None = None) -> Iterator[None]:
+    """Turn failures of the disk and of memory into errors with a cause and a remedy."""
+    try:
+        yield
+    except (duckdb.Error, OSError) as error:
+        if (ours := _explain(error, folder)) is None:
+            raise
+        raise ours from error
+
+
+def _explain(error: Exception, folder: Path | None) -> RunoffError | None:
+    where = f" in {folder}" if folder else ""
+    safe = "The warehouse keeps its last good state."
+    cause = str(error).partition("\n")[0]
+    if isinstance(error, BrokenPipeError):
+        return None
+    if isinstance(error, duckdb.OutOfMemoryException):
+        return TransientError(
+            f"The warehouse ran out of memory or of disk to spill to ({cause}). {safe} "
+            "Raise memory_mb under [ledger], or free some disk space."
+        )
+    disk = (OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException)
+    if not isinstance(error, (*disk, duckdb.SerializationException)):
+        return None
+    if _DISK_FULL.search(cause) or getattr(error, "errno", None) == errno.ENOSPC:
+        return TransientError(f"The disk is full{where}. {safe} Free some space and run again.")
+    if _DAMAGED.search(cause) or isinstance(error, duckdb.SerializationException):
+        return DataError(
+            f"The warehouse{where} is damaged, or was written by a newer Runoff ({cause}). "
+            "Upgrade Runoff, or restore a copy from the backups folder."
+        )
+    if isinstance(error, duckdb.TransactionException) and "commit" not in cause.lower():
+        return None
+    return TransientError(
+        f"Could not read or write{where}: {cause}. {safe} Check the disk and the folder's "
+        "permissions, and run again."
+    )
+
+
+def _create(project: Project) -> None:
+    """Build aside and rename, so that a kill never leaves half a file under the real name."""
+    new = project.folder / "warehouse.new"
+    for leftover in (new, Path(f"{new}.wal"), Path(f"{project.warehouse}.wal")):
+        leftover.unlink(missing_ok=True)
+    with _connect(project, str(new.absolute())) as con:
+        _migrate(con, project.warehouse)
+        con.execute("CHECKPOINT")
+    new.replace(project.warehouse)
+
+
+def _migrate(con: Connection, warehouse: Path) -> None:
+    with transaction(con):
+        migrate.apply(con, migrate.pending(con, warehouse))
+
+
+def _open(project: Project, read_only: bool) -> Connection:
+    """DuckDB refuses at once when another process has the file, so keep trying for a while."""
+    deadline = time.monotonic() + project.settings.ledger.lock_wait_seconds
+    while True:
+        try:
+            return _connect(project, str(project.warehouse.absolute()), read_only)
+        except (duckdb.IOException, duckdb.ConnectionException) as error:
+            here = isinstance(error, duckdb.ConnectionException)
+            if not here and not _IN_USE.search(str(error)):
+                raise
+            if time.monotonic() >= deadline:
+                writer = lock.holder(project) if read_only else None
+                raise lock.busy(project, writer or _named_in(error)) from None
+            time.sleep(0.1)
+
+
+def _named_in(error: Exception) -> str:
+    found = re.search(r"PID (\d+)", str(error))
+    return f"process {found[1]}, which has the file open" if found else "another connection"
+
+
+def _connect(project: Project, path: str, read_only: bool = False) -> Connection:
+    config: dict[str, Any] = {
+        "memory_limit": f"{project.settings.ledger.memory_mb}MB",
+        # Readers run side by side, so each process spills into a folder of its own.
+        "temp_directory": str(project.folder.absolute() / f".spill-{os.getpid()}"),
+        "autoinstall_known_extensions": False,
+    }
+    con = duckdb.connect(path, read_only=read_only, config=config)
+    con.execute("SET enable_progress_bar = false; SET python_enable_replacements = false")
+    return con
+
+
+def _clear_spills(project: Project) -> None:
+    """With the file open for writing nobody else is at work, so these are a killed process's."""
+    for folder in project.folder.glob(".spill-*"):
+        shutil.rmtree(folder, ignore_errors=True)
