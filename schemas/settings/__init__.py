@@ -4,16 +4,19 @@ from pydantic import Field
 
 from schemas.settings.balance import BalanceSettings
 from schemas.settings.input import InputSettings
+from schemas.settings.judgement import JudgementSettings
 from schemas.settings.ledger import LedgerSettings
 from schemas.settings.ranges import RangeSettings
 from schemas.settings.report import ReportSettings
-from schemas.settings.section import Section
 from schemas.settings.technical import TechnicalSettings
+from schemas.settings.valuation import ReservingSettings, TriangleSettings
 
 
-class Settings(Section):
+class Settings(JudgementSettings):
     input: InputSettings = Field(default_factory=InputSettings)
     ledger: LedgerSettings = Field(default_factory=LedgerSettings)
+    triangles: TriangleSettings = Field(default_factory=TriangleSettings)
+    reserving: ReservingSettings = Field(default_factory=ReservingSettings)
     ranges: RangeSettings = Field(default_factory=RangeSettings)
     balance: BalanceSettings = Field(default_factory=BalanceSettings)
     technical: TechnicalSettings = Field(default_factory=TechnicalSettings)

@@ -1,0 +1,64 @@
+"""Settings that shape the triangles and say which methods run."""
+
+from datetime import date
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from schemas.settings.section import Section
+
+Grain = Literal["year", "half", "quarter", "month"]
+Adjustment = Literal["none", "proportional", "netted", "claim"]
+GRAIN_MONTHS = {"year": 12, "half": 6, "quarter": 3, "month": 1}
+
+
+class TriangleSettings(Section):
+    """The shape of the triangles."""
+
+    origin: Grain = Field("year", description="Length of an origin period.")
+    development: Grain | None = Field(
+        None, description="Length of a development period: the origin's (the default) or finer."
+    )
+    year_end: int = Field(12, ge=1, le=12, description="The month in which the year ends.")
+    history_start: date | None = Field(
+        None,
+        description="First day from which the ledger holds every transaction. Earlier cells are "
+        "unknown, not zero. Unset, it is inferred, with a warning.",
+    )
+    opening_balances: bool | None = Field(
+        None,
+        description="Whether the rows dated before history_start bring forward all that had been "
+        "paid and reported. Unset, true only for a ledger that starts with balances.",
+    )
+
+    @property
+    def origin_months(self) -> int:
+        return GRAIN_MONTHS[self.origin]
+
+    @property
+    def development_months(self) -> int:
+        return GRAIN_MONTHS[self.development or self.origin]
+
+    @model_validator(mode="after")
+    def _development_fits_origin(self) -> Self:
+        if self.development_months > self.origin_months:
+            raise ValueError(f"development must be '{self.origin}' or finer, as origin is")
+        return self
+
+
+class ReservingSettings(Section):
+    """Which methods run, and on which triangles."""
+
+    methods: list[str] | None = Field(
+        None,
+        min_length=1,
+        description="Names from `runoff methods`. Unset, every method whose needs are met.",
+    )
+    adjustments: list[Adjustment] = Field(
+        ["claim"],
+        description="The rebuilt triangles on which the methods run, besides the booked ones.",
+    )
+    backtest: int = Field(
+        1, ge=0, le=120, description="Diagonals to drop in the backtest; 0 turns it off."
+    )
+    seed: int = Field(0, ge=0, lt=2**63, description="Seed of the simulations.")

@@ -1,0 +1,1 @@
+"""The reserving methods, a file for each family. `registry` finds them."""

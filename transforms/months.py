@@ -1,0 +1,29 @@
+"""Calendar months as whole numbers, so that ages and periods are plain arithmetic."""
+
+from datetime import date, timedelta
+
+
+def month_number(day: date) -> int:
+    return day.year * 12 + day.month - 1
+
+
+def month_start(number: int) -> date:
+    return date(number // 12, number % 12 + 1, 1)
+
+
+def month_end(number: int) -> date:
+    return month_start(number + 1) - timedelta(days=1)
+
+
+def is_month_end(day: date) -> bool:
+    return day == month_end(month_number(day))
+
+
+def origin_label(origin: date, origin_months: int) -> str:
+    """An origin period as an actuary writes it: 2024, 2024H1, 2024Q3 or 2024-07."""
+    if origin_months == 1 or (origin.month - 1) % origin_months:
+        return f"{origin:%Y-%m}"
+    if origin_months == 12:
+        return str(origin.year)
+    letter = "Q" if origin_months == 3 else "H"
+    return f"{origin.year}{letter}{(origin.month - 1) // origin_months + 1}"
