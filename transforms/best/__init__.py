@@ -1,0 +1,1 @@
+"""The parts of the automatic estimate, which `transforms.methods.best` puts together."""
