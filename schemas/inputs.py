@@ -1,7 +1,10 @@
 """How a kind of input table is described, so that intake can read it and the warehouse keep it."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    import polars as pl
 
 # amount is exact money, Decimal(18, 4); number is a float such as a rate.
 ColumnType = Literal["text", "date", "amount", "number", "integer"]
@@ -14,6 +17,19 @@ class Column:
     required: bool = True
     # The usual Spanish and English headers. Case, accents and punctuation do not matter.
     headers: tuple[str, ...] = ()
+    # For text: each word that is allowed, with its other spellings.
+    choices: dict[str, tuple[str, ...]] | None = field(default=None, hash=False)
+    minimum: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """A row is bad where `broken` is true. It sees a whole file's typed rows; null passes."""
+
+    column: str
+    broken: "pl.Expr"
+    cause: str
+    remedy: str
 
 
 @dataclass(frozen=True)
@@ -24,3 +40,4 @@ class InputKind:
     summary: str
     columns: tuple[Column, ...]
     key: tuple[str, ...]
+    rules: tuple[Rule, ...] = ()

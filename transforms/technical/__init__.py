@@ -1,0 +1,1 @@
+"""The technical reserves other than claims: premium, life, dividends and catastrophe funds."""
