@@ -1,0 +1,33 @@
+"""Small array operations that the stochastic methods share."""
+
+import numpy as np
+
+from transforms.grid import Array
+
+
+def divide(top: Array | float, bottom: Array) -> Array:
+    """top / bottom, and 0 where bottom is 0."""
+    shape = np.broadcast_shapes(np.shape(top), np.shape(bottom))
+    return np.divide(top, bottom, out=np.zeros(shape), where=bottom != 0)
+
+
+def later_product(values: Array) -> Array:
+    """(S, n) the product of the values after each position."""
+    product = np.ones_like(values)
+    product[:, :-1] = values[:, :0:-1].cumprod(axis=1)[:, ::-1]
+    return product
+
+
+def diagonal(values: Array) -> Array:
+    """(S, n, n) matrices with the (S, n) values on their diagonals."""
+    return values[:, :, None] * np.eye(values.shape[1])
+
+
+def invert(matrices: Array) -> Array:
+    """(S, n, n) inverses. A singular matrix gives NaN, and the others go on."""
+    try:
+        return np.linalg.inv(matrices)
+    except np.linalg.LinAlgError:
+        singular = (np.linalg.slogdet(matrices)[0] == 0)[:, None, None]
+        inverse = np.linalg.inv(np.where(singular, np.eye(matrices.shape[1]), matrices))
+        return np.where(singular, np.nan, inverse)

@@ -1,0 +1,184 @@
+"""The over-dispersed Poisson bootstrap of the chain ladder."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from transforms.development import developed_now, selected_pattern
+from transforms.grid import Array, Grid
+from transforms.methods._arrays import divide
+from transforms.methods._mack import history_note
+from transforms.methods._poisson import TOO_FEW_CELLS, pearson
+from transforms.methods._simulation import DrawOptions, Moments, batches, stream
+from transforms.methods.projection import Parameter, Projection, Remark
+from transforms.methods.registry import method
+from transforms.triangle import Triangle
+
+# A resampled column total is held at this share of the fitted one, and a resampled factor at this
+# share of the selected one. Dividing by a total near 0 is what makes a bootstrap explode.
+FLOOR = 0.25
+# With more of its draws held than this, a range would describe the floor and not the data.
+MOST_HELD = 0.5
+
+
+@dataclass(frozen=True)
+class _Model:
+    """One segment's fit."""
+
+    grid: Grid
+    latest: Array  # (O,)
+    noise: Array  # (A, O) √|fitted increment| in the past cells
+    used: Array  # (A-1, O) 1 for the link ratios in use
+    volume: Array  # (A-1,) fitted total of the cumulatives that each factor starts from
+    factors: Array  # (A-1,)
+    tail: float
+    share: Array | None  # (A,) of the newest origin's elapsed accidents
+    residuals: Array
+    dispersion: float
+
+
+@method("England and Verrall (1999, 2002)", options=DrawOptions, elapsed=True)
+def bootstrap(triangle: Triangle, options: DrawOptions) -> Projection:
+    """Simulates the chain ladder's reserve by resampling its residuals.
+
+    residual = (increment − fitted) / √|fitted|, centred and scaled for the degrees of freedom
+    pseudo-increment = fitted + resampled residual × √|fitted|
+
+    Each draw refits the factors, projects, and adds gamma process error. The reserve is the mean
+    projection, a little above the chain ladder's. Fitted cells follow the selected factors, so
+    the draws centre on the selections; each factor varies as a volume average of the ratios in
+    use, and the tail factor is fixed. A future increment with a negative mean is drawn as minus a
+    gamma. A resampled column total or factor is held at a quarter of its fitted value or more,
+    and a segment with over half of its draws held is refused. Both kinds of draw are counted.
+    """
+    grid, pattern = triangle.grid, selected_pattern(triangle)
+    ultimate = divide(triangle.latest, developed_now(triangle, pattern))
+    cumulative = pattern.developed * ultimate[:, :, None]
+    fitted = np.diff(cumulative, axis=2, prepend=0) * grid.past
+    fit = pearson(triangle.incremental, fitted, _cells_in_use(grid, pattern.used))
+    volume = (cumulative[:, :, :-1] * pattern.used).sum(axis=1)
+    to_come = (ultimate - triangle.latest) * (ultimate != 0)
+    refused: list[Remark] = [
+        *pattern.refused,
+        ((fit.freedom <= 0) & to_come.any(axis=1), TOO_FEW_CELLS),
+    ]
+
+    count, origins, ages = fitted.shape
+    expected, covariance = np.zeros((count, origins, ages + 1)), np.zeros((count, origins, origins))
+    draws, held, negative = np.zeros((count, options.draws)), np.zeros(count), np.zeros(count)
+    share = triangle.elapsed_share
+    for each in np.flatnonzero(to_come.any(axis=1) & ~np.any([mask for mask, _ in refused], 0)):
+        residuals = fit.residuals[each][fit.counted[each]]
+        residuals = (residuals - residuals.mean()) * np.sqrt(len(residuals) / fit.freedom[each])
+        model = _Model(
+            grid,
+            triangle.latest[each] * (ultimate[each] != 0),
+            np.sqrt(np.abs(fitted[each].T)).astype(np.float32, order="C"),
+            pattern.used[each].T.astype(np.float32, order="C"),
+            volume[each],
+            pattern.factors[each],
+            pattern.tail[each],
+            None if share is None else share[each],
+            residuals.astype(np.float32),
+            fit.dispersion[each],
+        )
+        random, moments = stream(triangle, each), Moments(to_come[each])
+        for batch in batches(options.draws):
+            latest, factors, is_held = _resample(model, random, batch.stop - batch.start)
+            cells, rising, falling = _project(model, latest, factors)
+            reserves = _gamma(model, random, rising) - _gamma(model, random, falling)
+            expected[each] += cells / options.draws
+            draws[each, batch] = reserves.sum(axis=0)
+            moments.add(reserves)
+            held[each] += is_held.sum()
+            negative[each] += falling.any(axis=0).sum()
+        covariance[each] = moments.covariance
+
+    def counted(number: Array, text: str) -> list[str]:
+        return [f"In {each:,.0f} of {options.draws:,} draws {text}" for each in number]
+
+    too_thin = (
+        "a resampled column total or factor fell below a quarter of the fitted one: the triangle "
+        "is too thin or erratic to resample. Use mack, a coarser grain or a larger segment."
+    )
+    return Projection(
+        expected[:, :, :-1],
+        expected[:, :, -1],
+        covariance,
+        draws,
+        [
+            Parameter("dispersion", fit.dispersion),
+            Parameter("draws_held", held),
+            Parameter("draws_with_negative_cells", negative),
+        ],
+        [*refused, (held > MOST_HELD * options.draws, counted(held, too_thin))],
+        [
+            *pattern.notes,
+            fit.note,
+            (negative > 0, counted(negative, "a future increment had a negative mean.")),
+            (held > 0, counted(held, "a column total or factor was held at its floor.")),
+            history_note(triangle),
+        ],
+    )
+
+
+def _cells_in_use(grid: Grid, used: Array) -> Array:
+    """(S, O, A) the known cells, less those whose link ratio the judgement leaves out."""
+    kept = used | ~grid.linked
+    first = kept[:, :, :1] if kept.size else np.ones((*kept.shape[:2], 1), dtype=bool)
+    return np.concatenate([first, kept], axis=2) & grid.known
+
+
+def _resample(model: _Model, random: np.random.Generator, draws: int) -> tuple[Array, Array, Array]:
+    """(O, n) latest totals and (A-1, n) factors of pseudo-triangles, and which draws were held.
+
+    No pseudo-triangle is kept: its noise is added up an age at a time, in single precision.
+    """
+    ages, origins = model.noise.shape
+    reach = origins - model.grid.past[::-1].argmax(axis=0)
+    kind = np.uint16 if len(model.residuals) < 2**16 else np.uint32
+    so_far = np.zeros((origins, draws), dtype=np.float32)
+    before, growth = np.zeros((2, ages - 1, draws))
+    for age, rows in enumerate(reach):
+        picks = random.integers(len(model.residuals), size=(rows, draws), dtype=kind)
+        noise = model.residuals.take(picks, mode="wrap")
+        noise *= model.noise[age, :rows, None]
+        if age:
+            before[age - 1] = model.used[age - 1, :rows] @ so_far[:rows]
+            growth[age - 1] = model.used[age - 1, :rows] @ noise
+        so_far[:rows] += noise
+    selected, volume = model.factors[:, None], model.volume[:, None]
+    # A factor with no volume behind it, such as a typed one, has nothing to resample.
+    per_volume = divide(1, volume) * (volume > 0)
+    relative = 1 + before * per_volume
+    shift = (growth - (selected - 1) * before) * per_volume / np.maximum(relative, FLOOR)
+    held = (relative < FLOOR) | (shift < (FLOOR - 1) * selected)
+    factors = np.maximum(selected + shift, FLOOR * selected)
+    return model.latest[:, None] + so_far, factors, held.any(axis=0)
+
+
+def _project(model: _Model, latest: Array, factors: Array) -> tuple[Array, Array, Array]:
+    """The (O, A+1) increments and tail summed over the draws, and each origin's (O, n) totals of
+    the positive and of the negative ones."""
+    last = model.grid.last
+    path = np.ones((len(factors) + 2, latest.shape[1]))
+    np.cumprod(factors, axis=0, out=path[1:-1])
+    path[-1] = path[-2] * model.tail
+    level = latest / path[last]
+    moves = np.diff(path, axis=0, prepend=0)
+    to_come = np.arange(len(path)) > last[:, None]
+    cells = level @ moves.T
+    up, down = to_come @ np.maximum(moves, 0), to_come @ np.maximum(-moves, 0)
+    if model.share is not None:
+        moves = np.diff(path * np.append(model.share, model.share[-1])[:, None], axis=0, prepend=0)
+        cells[-1] = moves @ level[-1]
+        up[-1], down[-1] = to_come[-1] @ np.maximum(moves, 0), to_come[-1] @ np.maximum(-moves, 0)
+    above, below = np.maximum(level, 0), np.maximum(-level, 0)
+    return cells * to_come, above * up + below * down, above * down + below * up
+
+
+def _gamma(model: _Model, random: np.random.Generator, means: Array) -> Array:
+    """Gammas of one scale add up to a gamma, so one draw stands for all of an origin's cells."""
+    if not model.dispersion:
+        return means
+    return random.standard_gamma(means / model.dispersion) * model.dispersion
