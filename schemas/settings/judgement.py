@@ -1,28 +1,178 @@
-"""The actuary's judgement: defaults, with overrides by segment and measure."""
+"""The actuary's judgement: defaults, with overrides by measure and by segment."""
 
-from typing import Any
+import json
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, NamedTuple, Self, get_args
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from schemas.errors import SettingsError
+from schemas.settings.development import Development, Tail
+from schemas.settings.expected import Expected
+from schemas.settings.keys import Measure, ages, periods
+from schemas.settings.problems import validate
 from schemas.settings.section import Section
+from schemas.settings.selection import Reinsurance, SelectionRules
+
+Table = dict[str, Any]
+
+# Tables whose entries an override adds to, with the reader of their keys.
+KEYED = {
+    ("development", "factors"): ages,
+    ("selection", "ages"): ages,
+    ("selection", "origins"): periods,
+}
+# A ratio of claims to exposure says nothing of expenses or counts.
+LOSS_RATIOS = ("ratio", "industry_ratio", "planned_price_changes", "weights")
 
 
-class Development(Section):
-    """How link ratios become selected factors."""
-
-
-class Judgement(Section):
-    """What applies to one segment and measure."""
+class MeasureJudgement(Section):
+    """What can differ from one measure to another."""
 
     development: Development = Field(default_factory=Development)
-    options: dict[str, dict[str, Any]] = Field({}, description="Each method's own options.")
+    tail: Tail = Field(default_factory=Tail)
+    expected: Expected = Field(default_factory=Expected)
+    options: dict[str, dict[str, Any]] = Field(
+        {}, description="Each method's own options, as [options.<method>]."
+    )
+
+
+class Judgement(MeasureJudgement):
+    """What applies to one segment and measure."""
+
+    selection: SelectionRules = Field(default_factory=SelectionRules)
+    reinsurance: Reinsurance = Field(default_factory=Reinsurance)
+
+    def without_typed_figures(self) -> "Judgement":
+        """The rules alone: what could have been chosen without seeing today's data."""
+        factors = {key: each for key, each in self.development.factors.items() if not each.factor}
+        origins = {key: each for key, each in self.selection.origins.items() if each.blend}
+        changes = {
+            "development": self.development.model_copy(update={"factors": factors, "pattern": {}}),
+            "tail": self.tail.model_copy(update={"factor": None}),
+            "selection": self.selection.model_copy(update={"origins": origins}),
+        }
+        changes = {name: each for name, each in changes.items() if each != getattr(self, name)}
+        return self.model_copy(update=changes) if changes else self
+
+
+class SegmentJudgement(Judgement):
+    """One segment's overrides, and within them each measure's."""
+
+    paid: MeasureJudgement | None = Field(None, description="Overrides for paid.")
+    reported: MeasureJudgement | None = Field(None, description="Overrides for reported.")
+    expense: MeasureJudgement | None = Field(None, description="Overrides for expense.")
+    reported_count: MeasureJudgement | None = Field(None, description="For reported counts.")
+    closed_count: MeasureJudgement | None = Field(None, description="For closed counts.")
+
+
+class _Merged(NamedTuple):
+    key: str
+    by_measure: dict[str, Judgement]
 
 
 class JudgementSettings(Judgement):
-    """The defaults, and the overrides on top of them."""
+    """The defaults, then overrides by measure, by segment, and by segment and measure."""
 
-    segments: dict[str, dict[str, Any]] = Field({}, description="Overrides by segment.")
+    measures: dict[Measure, MeasureJudgement] = Field(
+        {}, description="Overrides by measure, such as [measures.paid.development]."
+    )
+    segments: dict[str, SegmentJudgement] = Field(
+        {},
+        description="Overrides by segment, such as [segments.motor.tail], and by segment and "
+        "measure, such as [segments.motor.paid.development].",
+    )
 
     def judgement(self, segment: str, measure: str) -> Judgement:
-        """Segments that have no entry in `segments` all get the same judgement."""
-        return Judgement(development=self.development, options=self.options)
+        """Segments that have no entry in `segments` all get the same object."""
+        return self._of(segment).by_measure[measure]
+
+    def batch_key(self, segment: str) -> str:
+        """Equal for segments whose judgement is the same, however it was written."""
+        return self._of(segment).key
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        copy = super().model_copy(update=update, deep=deep)
+        copy.__dict__.pop("_merged", None)
+        return copy
+
+    @cached_property
+    def _merged(self) -> dict[str | None, _Merged]:
+        return {name: self._merge(name) for name in (None, *self.segments)}
+
+    def _of(self, segment: str) -> _Merged:
+        return self._merged.get(segment) or self._merged[None]
+
+    def _merge(self, segment: str | None) -> _Merged:
+        own = None if segment is None else self.segments[segment]
+        by_measure = {}
+        for measure in get_args(Measure):
+            is_claims = measure in ("paid", "reported")
+            table = _written(self, is_claims)
+            table = _overridden(table, _written(self.measures.get(measure), True))
+            table = _overridden(table, _written(own, is_claims))
+            table = _overridden(table, _written(getattr(own, measure, None), True))
+            try:
+                by_measure[measure] = _consistent(validate(Judgement, table))
+            except SettingsError as error:
+                whose = measure if segment is None else f"{measure} of segment '{segment}'"
+                raise SettingsError(f"With every override for {whose}: {error}") from None
+        dumps = [
+            each.model_dump(mode="json", exclude_defaults=True) for each in by_measure.values()
+        ]
+        return _Merged(json.dumps(dumps, sort_keys=True), by_measure)
+
+    @model_validator(mode="after")
+    def _overrides_fit_together(self) -> Self:
+        if self.model_fields_set & JudgementSettings.model_fields.keys():
+            try:
+                self._of("")
+            except SettingsError as error:
+                raise ValueError(str(error)) from None
+        return self
+
+
+def _written(layer: MeasureJudgement | None, with_loss_ratios: bool) -> Table:
+    if layer is None:
+        return {}
+    table = layer.model_dump(include=set(Judgement.model_fields), exclude_unset=True)
+    if not with_loss_ratios:
+        for key in LOSS_RATIOS:
+            table.get("expected", {}).pop(key, None)
+    return table
+
+
+def _overridden(base: Table, override: Table) -> Table:
+    merged = dict(base)
+    for name, given in override.items():
+        section = dict(base.get(name, {}))
+        if name == "tail" and given.keys() & {"factor", "curve"}:
+            section |= {"factor": None, "curve": None}
+        if name == "development" and given.get("pattern"):
+            section["factors"] = {}
+        for key, value in given.items():
+            if name == "options":
+                section[key] = section.get(key, {}) | value
+            elif key == "exclude":
+                section[key] = section.get(key, []) + value
+            elif read := KEYED.get((name, key)):
+                section[key] = {
+                    old: entry
+                    for old, entry in section.get(key, {}).items()
+                    if not any(read(new).holds(read(old)) for new in value)
+                } | value
+            else:
+                section[key] = value
+        merged[name] = section
+    return merged
+
+
+def _consistent(judgement: Judgement) -> Judgement:
+    """Faults that show only once the overrides are in, as each table may hold a part."""
+    expected = judgement.expected
+    if not expected.blend:
+        raise SettingsError("expected.weights needs a weight above 0.")
+    if "plan" in expected.blend and not expected.ratio:
+        raise SettingsError("expected.weights gives weight to the plan: set expected.ratio.")
+    return judgement

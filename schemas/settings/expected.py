@@ -1,0 +1,53 @@
+"""Judgement on expected loss ratios."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from schemas.settings.keys import OneOrByOrigin, PeriodKey, PeriodsKey
+from schemas.settings.section import Section
+
+Ratios = Annotated[dict[PeriodsKey, Annotated[float, Field(ge=0)]], OneOrByOrigin]
+Changes = dict[PeriodKey, Annotated[float, Field(gt=-1, le=10)]]
+
+
+class Expected(Section):
+    """The expected ratio of claims to exposure, for expected claims and Bornhuetter-Ferguson."""
+
+    ratio: Ratios | None = Field(
+        None,
+        description="The plan ratio: 0.65 for every origin, or by origin, as {2023 = 0.62}. An "
+        "origin that is not listed takes the nearest earlier one's, moved by trend and prices.",
+    )
+    trend: float = Field(0, gt=-1, le=10, description="Yearly change in claims cost: 0.04 is 4%.")
+    price_changes: Changes = Field(
+        {}, description="Achieved change in earned price, from each period on: {2024 = 0.03}."
+    )
+    planned_price_changes: Changes = Field(
+        {},
+        description="The price change that each period's plan ratio assumed. That ratio is "
+        "multiplied by (1 + planned) / (1 + achieved).",
+    )
+    industry_ratio: Ratios | None = Field(
+        None,
+        description="The industry's ratio, for every origin or by origin. Unset, the exposure "
+        "file's industry_ratio column.",
+    )
+    own: Literal["pooled", "origin"] = Field(
+        "pooled",
+        description="Own experience is the chain ladder ultimates over exposure: of all origins "
+        "together, or of each by itself.",
+    )
+    weights: dict[Literal["plan", "industry", "own"], Annotated[float, Field(ge=0)]] | None = Field(
+        None,
+        description="The blend, as relative weights: {industry = 1, own = 1}. Unset, the plan "
+        "ratio if one is set, else the industry ratio if one is set here, else own experience.",
+    )
+
+    @property
+    def blend(self) -> dict[str, float]:
+        """The weights in use, adding up to 1."""
+        if self.weights is None:
+            return {"plan" if self.ratio else "industry" if self.industry_ratio else "own": 1.0}
+        total = sum(self.weights.values())
+        return {name: weight / total for name, weight in self.weights.items() if weight}
