@@ -118,7 +118,8 @@ def sigma_squared(triangle: Triangle, rule: SigmaRule) -> tuple[Array, list[Rema
         (filled & on_line, f"{where} is log-linear."),
         (filled & ~on_line, f"{where} follows Mack's rule{why}."),
     ]
-    unmeasured = ~measured.any(axis=1) & triangle.latest.any(axis=1)
+    develops = triangle.grid.future.any(axis=1) | (selected_pattern(triangle).tail != 1)[:, None]
+    unmeasured = ~measured.any(axis=1) & ((triangle.latest != 0) & develops).any(axis=1)
     reason = (
         "No age has two link ratios, so their variance cannot be measured. Use chain_ladder, or "
         "give a number for the option sigma."

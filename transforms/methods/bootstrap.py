@@ -8,6 +8,7 @@ from transforms.development import developed_now, selected_pattern
 from transforms.grid import Array, Grid
 from transforms.methods._arrays import divide
 from transforms.methods._mack import history_note
+from transforms.methods._plausible import out_of_scale
 from transforms.methods._poisson import TOO_FEW_CELLS, pearson
 from transforms.methods._simulation import DrawOptions, Moments, batches, stream
 from transforms.methods.projection import Parameter, Projection, Remark
@@ -19,6 +20,9 @@ from transforms.triangle import Triangle
 FLOOR = 0.25
 # With more of its draws held than this, a range would describe the floor and not the data.
 MOST_HELD = 0.5
+# How far the mean of the draws may drift from the chain ladder, as a share of its future amounts
+# taken without their signs, before it is noted and before it is refused.
+NOTED_DRIFT, MOST_DRIFT = 0.1, 1.0
 
 
 @dataclass(frozen=True)
@@ -48,8 +52,9 @@ def bootstrap(triangle: Triangle, options: DrawOptions) -> Projection:
     projection, a little above the chain ladder's. Fitted cells follow the selected factors, so
     the draws centre on the selections; each factor varies as a volume average of the ratios in
     use, and the tail factor is fixed. A future increment with a negative mean is drawn as minus a
-    gamma. A resampled column total or factor is held at a quarter of its fitted value or more,
-    and a segment with over half of its draws held is refused. Both kinds of draw are counted.
+    gamma. A resampled column total or factor is held at a quarter of its fitted value or more.
+    Both kinds of draw are counted. A segment is refused where over half of its draws are held, or
+    where their mean is double the chain ladder's.
     """
     grid, pattern = triangle.grid, selected_pattern(triangle)
     ultimate = divide(triangle.latest, developed_now(triangle, pattern))
@@ -97,10 +102,22 @@ def bootstrap(triangle: Triangle, options: DrawOptions) -> Projection:
     def counted(number: Array, text: str) -> list[str]:
         return [f"In {each:,.0f} of {options.draws:,} draws {text}" for each in number]
 
+    reserve = expected.sum(axis=2)
+    to_pay = np.diff(cumulative, axis=2, append=ultimate[:, :, None])
+    gross = np.abs(to_pay * (np.arange(ages) >= grid.last[:, None])).sum(axis=(1, 2))
+    drift = np.abs(divide((reserve - to_come).sum(axis=1), gross))
     too_thin = (
-        "a resampled column total or factor fell below a quarter of the fitted one: the triangle "
-        "is too thin or erratic to resample. Use mack, a coarser grain or a larger segment."
+        "The triangle is too thin or erratic to resample: column totals come near 0, and the "
+        "draws run away from the chain ladder. Use mack, a coarser grain or a larger segment."
     )
+    refused += [
+        ((held > MOST_HELD * options.draws) | (drift > MOST_DRIFT), too_thin),
+        out_of_scale(triangle, reserve, covariance),
+    ]
+    drifted = [
+        f"The mean is {each:+,.0f} from the chain ladder: the triangle is thin."
+        for each in (reserve - to_come).sum(axis=1)
+    ]
     return Projection(
         expected[:, :, :-1],
         expected[:, :, -1],
@@ -111,12 +128,13 @@ def bootstrap(triangle: Triangle, options: DrawOptions) -> Projection:
             Parameter("draws_held", held),
             Parameter("draws_with_negative_cells", negative),
         ],
-        [*refused, (held > MOST_HELD * options.draws, counted(held, too_thin))],
+        refused,
         [
             *pattern.notes,
             fit.note,
             (negative > 0, counted(negative, "a future increment had a negative mean.")),
             (held > 0, counted(held, "a column total or factor was held at its floor.")),
+            (drift > NOTED_DRIFT, drifted),
             history_note(triangle),
         ],
     )

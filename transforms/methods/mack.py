@@ -17,6 +17,7 @@ from transforms.methods._mack import (
     sigma_squared,
     steps_ahead,
 )
+from transforms.methods._plausible import out_of_scale
 from transforms.methods.chain_ladder import chain_ladder
 from transforms.methods.projection import Parameter, Projection, Remark
 from transforms.methods.registry import NoOptions, method
@@ -140,10 +141,11 @@ def _with_errors(
     parameters: list[Parameter],
 ) -> Projection:
     central = chain_ladder(triangle, NoOptions())
+    reserve = np.einsum("soa,oa->so", central.future, triangle.grid.future.astype(float))
     return replace(
         central,
         covariance=errors,
         parameters=steps.parameters + parameters,
-        refused=central.refused + refused,
+        refused=[*central.refused, *refused, out_of_scale(triangle, reserve, errors)],
         notes=central.notes + notes + steps.notes,
     )

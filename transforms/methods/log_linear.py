@@ -1,0 +1,117 @@
+"""Log-normal models of the increments, fitted by least squares."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from schemas.settings.section import Section
+from transforms.grid import Array
+from transforms.methods._arrays import diagonal, divide
+from transforms.methods._logs import LogFit, find_threshold, fit_logs
+from transforms.methods._plausible import out_of_scale
+from transforms.methods.projection import Parameter, Projection, Remark
+from transforms.methods.registry import method
+from transforms.triangle import Triangle
+
+CITATION = "Bonilla and de Alba (2002); Sánchez (2007), section 2.3.1.2.4"
+
+
+class LogLinearOptions(Section):
+    back_transform: Literal["median", "ml_mean", "unbiased"] = Field(
+        "median",
+        description="From logarithms back to amounts: the median, the mean by maximum likelihood, "
+        "or Finney's unbiased mean.",
+    )
+
+
+class LogNormalOptions(LogLinearOptions):
+    threshold: float | None = Field(
+        None, description="What is added to every cell. Unset, it is found by maximum likelihood."
+    )
+
+
+@method(CITATION, options=LogLinearOptions)
+def log_linear(triangle: Triangle, options: LogLinearOptions) -> Projection:
+    """Regresses the logarithms of the positive increments on origin and age.
+
+    log(increment) = origin effect + age effect + normal error
+
+    Cells of 0 or less are left out, as if unseen, so the reserve runs high where they are common.
+    The median of a log-normal is below its mean. The error is the log-normal process variance plus
+    the first-order error of the effects, and is understated where sigma is large.
+    """
+    known, actual = triangle.grid.known, triangle.incremental
+    fit = fit_logs(actual, known & (actual > 0))
+    left_out = (known & (actual <= 0)).sum(axis=(1, 2))
+    projection = _project(triangle, fit, np.zeros(len(actual)), options.back_transform)
+    notes: list[Remark] = [
+        (left_out > 0, [f"Cells of 0 or less left out: {each}." for each in left_out]),
+        *projection.notes,
+    ]
+    return replace(projection, notes=notes)
+
+
+@method(CITATION, options=LogNormalOptions)
+def log_normal(triangle: Triangle, options: LogNormalOptions) -> Projection:
+    """The log-linear model with a threshold that lifts every increment above 0.
+
+    log(increment + threshold) = origin effect + age effect + normal error
+
+    The threshold is at the highest peak of the likelihood, or 0 where every cell is positive, and
+    comes off each projected cell again. The error is as for log_linear, and takes the threshold
+    as known.
+    """
+    actual = triangle.incremental
+    cells = triangle.grid.known & actual.any(axis=(1, 2), keepdims=True)
+    threshold, refused, notes = find_threshold(actual, cells, options.threshold)
+    fit = fit_logs(actual + threshold[:, None, None], cells)
+    projection = _project(triangle, fit, threshold, options.back_transform)
+    return replace(
+        projection,
+        parameters=[Parameter("threshold", threshold), *projection.parameters],
+        refused=refused + projection.refused,
+        notes=notes + projection.notes,
+    )
+
+
+def _project(triangle: Triangle, fit: LogFit, threshold: Array, back_transform: str) -> Projection:
+    to_come = triangle.grid.future & fit.fitted
+    median, variance = fit.median * to_come, fit.variance
+    shifted = median
+    if back_transform == "ml_mean":
+        shifted = median * np.exp(divide(fit.squares, fit.count) / 2)[:, None, None]
+    elif back_transform == "unbiased":
+        spare = (1 - fit.system.cell_variance()) * to_come
+        shifted = median * _finney(spare * variance[:, None, None] / 2, fit.freedom)
+    future = shifted - threshold[:, None, None] * to_come
+    process = (median**2).sum(axis=2) * (np.exp(variance) * np.expm1(variance))[:, None]
+    covariance = fit.system.reserve_covariance(shifted) * variance[:, None, None]
+    covariance += diagonal(process)
+    refused: list[Remark] = [
+        *fit.refused,
+        (
+            (shifted < 0).any(axis=(1, 2)),
+            "The unbiased mean of a cell is negative, as happens with few cells and a large "
+            "sigma. Use another back_transform.",
+        ),
+        out_of_scale(triangle, future.sum(axis=2), covariance),
+    ]
+    unfitted = (triangle.grid.future & ~fit.fitted).any(axis=(1, 2)) & (fit.count > 0)
+    notes: list[Remark] = [
+        (unfitted, "An origin or age with no cell in the fit is projected at 0.")
+    ]
+    return Projection(future, None, covariance, None, fit.parameters, refused, notes)
+
+
+def _finney(t: Array, freedom: Array) -> Array:
+    """Finney's g: Σ (m t / 2)^k / (k! (m/2)(m/2 + 1)…(m/2 + k − 1)), with m degrees of freedom."""
+    half = np.maximum(freedom, 1)[:, None, None] / 2
+    term, total = np.ones_like(t), np.ones_like(t)
+    for k in range(200):
+        term *= t * (half / ((half + k) * (k + 1)))
+        total += term
+        if not (np.abs(term) > 1e-17).any():
+            break
+    return total

@@ -1,0 +1,101 @@
+"""The Munich chain ladder."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from transforms.development import selected_pattern
+from transforms.grid import Array
+from transforms.methods._arrays import divide
+from transforms.methods._mack import SigmaOptions, scatter, sigma_squared
+from transforms.methods._plausible import out_of_scale
+from transforms.methods.projection import Parameter, Projection, Remark
+from transforms.methods.registry import method
+from transforms.triangle import Triangle
+
+BOTH = ("paid", "reported")
+
+
+@dataclass(frozen=True)
+class _Side:
+    """One measure's development, and how it answers to the other measure."""
+
+    factors: Array  # (S, A-1)
+    usual: Array  # (S, A-1) other / own at each age
+    slope: Array  # (S, A-1) λ sigma / rho
+    parameters: list[Parameter]
+    refused: list[Remark]
+    notes: list[Remark]
+
+    def step(self, age: int, own: Array, other: Array) -> Array:
+        gap = other - self.usual[:, age, None] * own
+        return self.factors[:, age, None] * own + self.slope[:, age, None] * gap
+
+
+@method("Quarg and Mack (2004)", ("paid", "reported"), SigmaOptions, BOTH)
+def munich(triangle: Triangle, options: SigmaOptions) -> Projection:
+    """Develops paid and reported together, so that their ultimates draw near each other.
+
+    paid factor = selected factor + λ × sigma / rho × (reported / paid − its mean at that age)
+
+    and likewise for reported. Rho is the spread of that ratio, and λ the correlation between the
+    residuals of the ratio and of the next link ratio. A negative λ would drive the two apart, and
+    is set to 0. Where rho is tiny, the correction is held to the size of the gap times the factor.
+    """
+    paid, reported = triangle.of("paid"), triangle.of("reported")
+    sides = _side(paid, reported, options), _side(reported, paid, options)
+    grid = triangle.grid
+    paths = paid.cumulative.copy(), reported.cumulative.copy()
+    for age in range(len(grid.ages) - 1):
+        rows = grid.future[:, age + 1]
+        now = paths[0][:, rows, age], paths[1][:, rows, age]
+        paths[0][:, rows, age + 1] = sides[0].step(age, now[0], now[1])
+        paths[1][:, rows, age + 1] = sides[1].step(age, now[1], now[0])
+    shown = BOTH.index(triangle.measure)
+    future = np.diff(paths[shown], axis=2, prepend=0) * grid.future
+    lowest = np.minimum(paths[0][:, :, -1], paths[1][:, :, -1])
+    sinks = ((lowest < 0) & (paid.latest >= 0) & (reported.latest >= 0)).any(axis=1)
+    refused: list[Remark] = [
+        *sides[0].refused,
+        *sides[1].refused,
+        (sinks, "The correction takes an ultimate below 0. Use chain_ladder on each measure."),
+        out_of_scale(reported, future.sum(axis=2)),
+    ]
+    notes = sides[0].notes + sides[1].notes
+    return Projection(future, parameters=sides[shown].parameters, refused=refused, notes=notes)
+
+
+def _side(own: Triangle, other: Triangle, options: SigmaOptions) -> _Side:
+    pattern, seen = selected_pattern(own), scatter(own)
+    sigma2, refused, notes = sigma_squared(own, options.sigma)
+    sigma = np.sqrt(sigma2)
+    mine, theirs = own.cumulative[:, :, :-1], other.cumulative[:, :, :-1]
+    cells = (own.grid.known[:, :-1] | own.grid.linked) & (mine > 0)
+    usual = divide((theirs * cells).sum(axis=1), (mine * cells).sum(axis=1))
+    gaps = (theirs - usual[:, None] * mine) * cells / np.sqrt(np.where(cells, mine, 1))
+    rho = np.sqrt(divide((gaps**2).sum(axis=1), np.maximum(cells.sum(axis=1) - 1, 0)))
+    rho[rho**2 < 1e-24 * (mine * cells).sum(axis=1)] = 0
+    informative = (seen.count > 1) & (sigma > 0)
+    gap_residuals = gaps * seen.usable * divide(informative, rho)[:, None]
+    link_residuals = seen.deviations * divide(1, sigma)[:, None]
+    correlation = divide(
+        (gap_residuals * link_residuals).sum(axis=(1, 2)), (gap_residuals**2).sum(axis=(1, 2))
+    )
+    slope = np.maximum(correlation, 0)[:, None] * divide(sigma, rho)
+    most = np.maximum(pattern.factors, 1)
+    name = own.measure.capitalize()
+    # Mack's notes about the error do not apply: there is none here.
+    notes = [
+        *pattern.notes,
+        *[note for note in notes if not any(note is each for each in seen.notes)],
+        (correlation < 0, f"{name} has a negative λ, so its factors are not corrected."),
+        ((slope > most).any(axis=1), f"{name} has a tiny rho at some age: its correction is held."),
+    ]
+    parameters = [
+        Parameter("lambda", correlation),
+        Parameter("sigma", sigma, "age"),
+        Parameter("rho", rho, "age"),
+        Parameter("other_to_own_ratio", usual, "age"),
+    ]
+    held = np.minimum(slope, most)
+    return _Side(pattern.factors, usual, held, parameters, pattern.refused + refused, notes)
