@@ -1,5 +1,6 @@
 """How a kind of input table is described, so that intake can read it and the warehouse keep it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
@@ -17,9 +18,17 @@ class Column:
     required: bool = True
     # The usual Spanish and English headers. Case, accents and punctuation do not matter.
     headers: tuple[str, ...] = ()
+    # Headers such as "fecha", which count only where the file has no better one.
+    vague_headers: tuple[str, ...] = ()
     # For text: each word that is allowed, with its other spellings.
-    choices: dict[str, tuple[str, ...]] | None = field(default=None, hash=False)
+    choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
     minimum: float | None = None
+    # For a ratio: a larger figure with no % sign must be a percentage, or a mistake.
+    percent_above: float | None = None
+    # For a date: the longest period, in months, that may be written in its place. It stands for
+    # its first day, or with `period_ends` for its last.
+    longest_period: int = 0
+    period_ends: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,165 @@
+"""Matches a file's headers to our columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+from schemas.errors import DataError, SettingsError
+from schemas.inputs import Column
+from transforms.intake.words import CURRENCY_CODES, fold, plain, quote
+
+LINKING = {"de", "del", "la", "el", "en", "of", "the", "in"}
+UNITS = {code.lower() for code in CURRENCY_CODES} | {"pesos", "soles", "dolares", "euros", "mn"}
+ABBREVIATIONS = {
+    **dict.fromkeys(("n", "no", "nr", "nro", "num", "numero", "number", "nbr", "id"), "no"),
+    **dict.fromkeys(("f", "fe", "fec", "fch", "fech"), "fecha"),
+    **dict.fromkeys(("mov", "movto", "mvto", "movim"), "movimiento"),
+    **dict.fromkeys(("sin", "stro", "sini"), "siniestro"),
+    **dict.fromkeys(("txn", "trx", "tran", "trans"), "transaction"),
+    **dict.fromkeys(("cod", "cve", "clave"), "codigo"),
+    **dict.fromkeys(("ocurr", "ocur", "ocurrido"), "ocurrencia"),
+    **{"dt": "date", "amt": "amount", "clm": "claim", "imp": "importe", "anio": "ano"},
+}
+# From best to worst. Two headers that tie for a column are never chosen between.
+OUR_NAME, USUAL, WITH_UNIT, VAGUE = range(4)
+
+
+def _words(header: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200]).replace("#", " no ")
+    return re.findall(r"[^\W_]+", plain(spaced))
+
+
+@lru_cache(maxsize=4096)
+def _keys(header: str) -> frozenset[str]:
+    """Spellings of a header that ignore spacing, linking words, abbreviations and word order."""
+    words = _words(header)
+    meant = [ABBREVIATIONS.get(word, word) for word in words if word not in LINKING]
+    return frozenset({"".join(words), "".join(meant), " ".join(sorted(meant))} - {""})
+
+
+def _without_unit(header: str) -> str:
+    bare = re.sub(r"[(\[].*", "", header[:200], flags=re.DOTALL)
+    return " ".join(word for word in _words(bare) if word not in UNITS)
+
+
+class Matcher:
+    """Finds columns by the user's `mapping`, then by their usual headers.
+
+    `setting` names the table of runoff.toml that holds the mapping, for messages.
+    """
+
+    def __init__(
+        self,
+        columns: Sequence[Column],
+        mapping: Mapping[str, str] | None = None,
+        setting: str | None = None,
+    ) -> None:
+        self.columns, self.mapping, self.setting = columns, dict(mapping or {}), setting
+        names = [column.name for column in columns]
+        if unknown := [name for name in self.mapping if name not in names]:
+            raise SettingsError(
+                f"{setting} maps {quote(unknown[0])}, which is not one of our columns: "
+                f"{', '.join(names)}. Write our name on the left and the file's on the right."
+            )
+        self._mapped = {fold(header) or header for header in self.mapping.values() if header}
+        self._known: dict[str, tuple[int, str]] = {}
+        for column in columns:
+            for rank, headers in ((VAGUE, column.vague_headers), (USUAL, column.headers)):
+                for key in (key for header in headers for key in _keys(header)):
+                    self._known[key] = min(self._known.get(key, (9, "")), (rank, column.name))
+        self._ours = {fold(name): name for name in names}
+
+    def recognise(self, header: str) -> tuple[int, str] | None:
+        """The rank and name of the column that a header stands for."""
+        if not re.search(r"[^\W\d]", header):
+            return None
+        if name := self._ours.get(fold(header[:200])):
+            return OUR_NAME, name
+        if found := [self._known[key] for key in _keys(header) if key in self._known]:
+            return min(found)
+        bare = _without_unit(header)
+        if name := self._ours.get(fold(bare)):
+            return WITH_UNIT, name
+        found = [self._known[key] for key in _keys(bare) if key in self._known]
+        return (max(min(found)[0], WITH_UNIT), min(found)[1]) if found else None
+
+    def score(self, row: Sequence[str]) -> int:
+        mapped = {text for text in row if (fold(text[:200]) or text) in self._mapped}
+        found = (self.recognise(text) for text in row if text not in mapped)
+        return len(mapped) + len({match[1] for match in found if match})
+
+    def candidates(self, headers: Sequence[str]) -> dict[str, list[int]]:
+        """For each column, the positions of the headers that fit it best, mapping apart."""
+        best: dict[str, tuple[int, list[int]]] = {}
+        for position, header in enumerate(headers):
+            if match := self.recognise(header):
+                rank, name = match
+                if name not in best or rank < best[name][0]:
+                    best[name] = (rank, [])
+                if rank == best[name][0]:
+                    best[name][1].append(position)
+        return {name: positions for name, (_, positions) in best.items()}
+
+    def mapped(self, name: str, headers: Sequence[str]) -> dict[str, int]:
+        """The positions that the mapping gives."""
+        found = {
+            ours: _positions(header, headers) for ours, header in self.mapping.items() if header
+        }
+        # A file wholly in our own names needs no mapping, whatever other files need.
+        if not any(found.values()) and set(found) & {plain(header) for header in headers}:
+            return {}
+        for ours, positions in found.items():
+            if len(positions) != 1:
+                problem = "more than one column" if positions else "no column"
+                raise DataError(
+                    f"{name} has {problem} {quote(self.mapping[ours])}, which {self.setting} gives "
+                    f"for {ours}. Its headers are {listed(headers)}. Correct one or the other."
+                )
+        return {ours: positions[0] for ours, positions in found.items()}
+
+    def match(
+        self, name: str, headers: Sequence[str], unwanted: Sequence[str] = ()
+    ) -> dict[str, int]:
+        """Our column -> its position. `unwanted` columns are read only if they are mapped."""
+        found = self.mapped(name, headers)
+        free = ["" if i in found.values() else header for i, header in enumerate(headers)]
+        for ours, positions in self.candidates(free).items():
+            if ours in found or ours in unwanted or self.mapping.get(ours) == "":
+                continue
+            if len(positions) > 1:
+                rivals = [headers[position] for position in positions]
+                raise DataError(
+                    f"{name} has several columns that could be {ours}: {listed(rivals)}. "
+                    + self.remedy(ours, rivals[0])
+                )
+            found[ours] = positions[0]
+        return {column.name: found[column.name] for column in self.columns if column.name in found}
+
+    def remedy(self, ours: str, header: str = "its header") -> str:
+        if self.setting is None:
+            return f"Give the header {ours} to the right column, and to no other."
+        return f"Say which it is under {self.setting} in runoff.toml: {ours} = {quote(header)}."
+
+    def missing(self, name: str, headers: Sequence[str], absent: Sequence[str]) -> DataError:
+        return DataError(
+            f"{name} has no column for {', '.join(absent)}. Its headers are {listed(headers)}. "
+            + self.remedy(absent[0])
+        )
+
+
+def _positions(wanted: str, headers: Sequence[str]) -> list[int]:
+    for spelling in (str.strip, plain, fold):
+        found = [
+            i for i, header in enumerate(headers) if spelling(header) == spelling(wanted) != ""
+        ]
+        if found:
+            return found
+    return []
+
+
+def listed(headers: Sequence[str], most: int = 40) -> str:
+    named = [header for header in headers if header]
+    more = f" and {len(named) - most:,} more" if len(named) > most else ""
+    return ", ".join(quote(header) for header in named[:most]) + more

@@ -1,0 +1,30 @@
+"""What reading one source gives."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from schemas.checks import Check
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The good rows in the file's order, and an account of everything else.
+
+    `files` are the Parquet files behind `rows`, if any. `columns` are those of ours that the source
+    has. `decisions` says how it was read. `bad_rows` has one row for each fault.
+    """
+
+    rows: pl.LazyFrame
+    files: tuple[Path, ...]
+    layout: str | None
+    row_count: int
+    columns: tuple[str, ...]
+    decisions: dict[str, str]
+    checks: list[Check]
+    bad_rows: pl.DataFrame
+
+    @property
+    def bad_count(self) -> int:
+        return self.bad_rows["line"].n_unique()

@@ -1,0 +1,85 @@
+"""Words as people type them: in Spanish or English, in any case, with or without accents."""
+
+import re
+import unicodedata
+
+TYPES = {
+    "report": (
+        "reporte", "reserva", "estimación", "ajuste", "aviso", "apertura", "provisión",
+        "constitución", "reserva inicial", "estimación inicial", "ajuste de reserva",
+        "constitución de reserva", "aumento de reserva", "incremento de reserva",
+        "cambio de reserva", "reestimación", "reported", "reserve", "estimate", "adjustment",
+        "initial reserve", "reserve change", "reserve adjustment", "case reserve",
+    ),
+    "payment": (
+        "pago", "pagado", "pago parcial", "pago total", "pago final", "indemnización",
+        "pago de indemnización", "pago de siniestro", "paid", "indemnity", "loss payment",
+        "indemnity payment", "partial payment", "final payment", "claim payment",
+    ),
+    "salvage": ("salvamento", "salvataje"),
+    "recovery": ("recuperación", "recobro", "recupero", "subrogación", "subrogation", "recoveries"),
+    "cancellation": (
+        "cancelación", "rechazo", "rechazado", "cancelación de reserva", "cancel", "cancelled",
+        "canceled", "cancelation", "rejection", "rejected", "denial", "denied",
+    ),
+    "expense": (
+        "gasto", "gasto de ajuste", "gastos de ajuste", "pago de gastos", "honorarios", "alae",
+        "expense payment",
+    ),
+    "close": ("cierre", "cerrado", "closed", "closure"),
+    "reopen": ("reapertura", "reabierto", "reopened", "reopening"),
+}  # fmt: skip
+
+_MONTH_NAMES = (
+    "enero january", "febrero february", "marzo march", "abril april", "mayo may", "junio june",
+    "julio july", "agosto august", "septiembre setiembre september", "octubre october",
+    "noviembre november", "diciembre december",
+)  # fmt: skip
+MONTHS = {
+    spelling: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for spelling in (name, name[:3], name[:4])
+}
+
+CURRENCY_CODES = (
+    "USD", "EUR", "GBP", "MXN", "COP", "CLP", "PEN", "ARS", "BRL", "UYU", "BOB", "PYG", "CRC",
+    "GTQ", "HNL", "NIO", "PAB", "DOP", "VES", "CAD", "AUD", "NZD", "CHF", "JPY", "INR", "ZAR", "UF",
+)  # fmt: skip
+
+# What databases, R and pandas write for an empty cell.
+NULL_WORDS = ("", "null", "\\n", "na", "n/a", "nan", "nat", "none", "<na>", "(null)", "n/d")
+
+
+def plain(text: str) -> str:
+    """Lower case, without accents or invisible characters."""
+    if text.isascii() and text.isprintable():
+        return text.lower().strip()
+    letters = unicodedata.normalize("NFKD", text)
+    kept = (" " if c.isspace() else c for c in letters)
+    return (
+        "".join(c for c in kept if c.isprintable() and not unicodedata.combining(c)).lower().strip()
+    )
+
+
+def fold(text: str) -> str:
+    """Letters and digits alone, so that `Re-open.` and `REOPEN` are one word."""
+    return re.sub(r"[\W_]+", "", plain(text))
+
+
+def quote(value: object, width: int = 60) -> str:
+    """A user's text for a message: on one line, short, and with no terminal codes."""
+    text = "".join(c if c.isprintable() else " " for c in str(value)[: width + 1]).strip()
+    return f'"{text[:width]}…"' if len(text) > width else f'"{text}"'
+
+
+def count_of(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def lines_text(lines: list[int], count: int | None = None, shown: int = 8) -> str:
+    """`line 4`, or `lines 4, 9, 12 and 80 more`."""
+    count = len(lines) if count is None else count
+    text = ", ".join(str(line) for line in lines[:shown])
+    more = f" and {count - shown:,} more" if count > shown else ""
+    return f"line{'' if count == 1 else 's'} {text}{more}"
