@@ -1,0 +1,183 @@
+"""Berquist and Sherman's restatements for changes in how claims are settled and reserved."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from schemas.settings.section import Section
+from transforms.development import selected_pattern
+from transforms.grid import Array, Grid
+from transforms.methods._columns import (
+    column_mean,
+    counted_note,
+    cumulative,
+    developed_by,
+    divide,
+    increments,
+    unit_factor_note,
+    volume_factors,
+    without_dust,
+)
+from transforms.methods._runaway import naming_origin, runaway
+from transforms.methods.projection import NotApplicableError, Parameter, Projection, Remark
+from transforms.methods.registry import method
+from transforms.triangle import Triangle
+
+
+class BerquistShermanOptions(Section):
+    trend: float | None = Field(
+        None,
+        gt=-1,
+        le=100,
+        description="Yearly growth of the cost of a claim, for the case reserves. Unset, it is "
+        "fitted to the amounts paid per closed claim.",
+    )
+    interpolation: Literal["exponential", "linear"] = Field(
+        "exponential", description="How paid grows with the claims closed between two ages."
+    )
+    settlement: bool = Field(
+        False, description="On reported, restate the settlement rate as well as the case reserves."
+    )
+
+
+@method(
+    "Berquist and Sherman (1977)",
+    needs=("paid", "reported_count", "closed_count"),
+    options=BerquistShermanOptions,
+    measures=("paid", "reported"),
+    rebuilt=False,
+)
+def berquist_sherman(triangle: Triangle, options: BerquistShermanOptions) -> Projection:
+    """Restates the past at today's settlement rate and case adequacy, then runs the chain ladder.
+
+    Paid: each origin is given the newest share of ultimate claims closed at each age, and its paid
+    amount is read off its own curve of paid against claims closed.
+    Reported: paid + claims open × the newest average case reserve at that age, trended back.
+
+    The factors are volume-weighted, with the actuary's exclusions. The newest diagonal stands for
+    today's practice, so it needs enough claims in every cell.
+    """
+    if triangle.truncated:
+        raise NotApplicableError(
+            "The history starts after the first accidents, so the early claims open and closed are "
+            "unknown. Load opening balances, or use the chain ladder."
+        )
+    claims, closed = (
+        cumulative(triangle.of("reported_count")),
+        cumulative(triangle.of("closed_count")),
+    )
+    out_of_range = ((closed < 0) | (closed > claims * (1 + 1e-9))).any(axis=2)
+    reason = "{} has more claims closed than reported, or fewer than 0. Check the counts."
+    refused = [naming_origin(triangle, out_of_range, reason)]
+    parameters: list[Parameter] = []
+    notes: list[Remark] = []
+
+    restated = cumulative(triangle.of("paid"))
+    if triangle.measure == "paid" or options.settlement:
+        rates, closed = settlement_rates(triangle)
+        restated, notes = restated_paid(triangle, closed, options.interpolation)
+        parameters.append(Parameter("settlement_rate", rates, "age"))
+    if triangle.measure == "reported":
+        trend = _trend(triangle) if options.trend is None else np.full(len(claims), options.trend)
+        case, average, remarks = restated_case(triangle, np.maximum(claims - closed, 0), trend)
+        restated, notes = restated + case, notes + remarks
+        parameters += [Parameter("trend", trend), Parameter("average_case", average, "age")]
+        reason = "Too few claims are closed to fit a trend. Set options.berquist_sherman.trend."
+        refused.append((np.isnan(trend) & ~np.isnan(average).all(axis=1), reason))
+
+    factors, has_factor = volume_factors(restated, selected_pattern(triangle).used)
+    future = increments(developed_by(triangle, factors))
+    remedy = "The newest diagonal is too thin to restate by: use a coarser grain."
+    return Projection(
+        future,
+        parameters=[*parameters, Parameter("factor", factors, "age")],
+        refused=[*refused, *runaway(triangle, future, remedy)],
+        notes=[*notes, unit_factor_note(triangle, has_factor)],
+    )
+
+
+def settlement_rates(triangle: Triangle) -> tuple[Array, Array]:
+    """(S, A) the newest share of ultimate claims closed, and (S, O, A) the claims closed at it."""
+    counts = triangle.of("reported_count")
+    ultimate = developed_by(counts, selected_pattern(counts).factors)[:, :, -1:]
+    closed = cumulative(triangle.of("closed_count"))
+    rates = _newest(triangle.grid, divide(closed, ultimate, np.nan))
+    restated = np.where(np.isnan(rates[:, None]), closed, rates[:, None] * ultimate)
+    return rates, np.where(np.isclose(restated, closed, rtol=1e-9, atol=0), closed, restated)
+
+
+def restated_paid(
+    triangle: Triangle, target: Array, interpolation: str
+) -> tuple[Array, list[Remark]]:
+    """(S, O, A) what each origin had paid when it had closed the target number of claims."""
+    booked, counts = cumulative(triangle.of("paid")), cumulative(triangle.of("closed_count"))
+    # Each curve starts from nothing, and does not turn back when claims reopen.
+    from_zero = ((0, 0), (0, 0), (1, 0))
+    paid, closed = np.pad(booked, from_zero), np.pad(np.maximum.accumulate(counts, 2), from_zero)
+    below = np.zeros(target.shape, dtype=int)
+    for origin, last in enumerate(triangle.grid.last):
+        passed = closed[:, origin, None, 1 : last + 1] < target[:, origin, : last + 1, None]
+        below[:, origin, : last + 1] = passed.sum(axis=2)
+
+    def between(start: Array) -> tuple[Array, Array, Array]:
+        x0, x1, y0, y1 = (
+            np.take_along_axis(each, start + step, 2) for each in (closed, paid) for step in (0, 1)
+        )
+        return divide(target - x0, x1 - x0, np.nan), y0, y1
+
+    way, before, after = between(below)
+    restated = before + np.nan_to_num(way) * (after - before)
+    if interpolation == "exponential":
+        # No exponential starts from nothing, so the first two ages' curve is carried back.
+        way, before, after = between(np.maximum(below, min(1, target.shape[2] - 1)))
+        curved = (before > 0) & (after >= before) & ~np.isnan(way)
+        restated = np.where(curved, before * divide(after, before) ** way, restated)
+
+    moved = (target != counts) & triangle.grid.past
+    beyond = moved & (target > closed[:, :, -1:])
+    restated = np.where(beyond, booked[:, :, -1:], np.where(moved, restated, booked))
+    note = "Cells restated past their origin's claims closed so far, held at its paid to date: {}."
+    return restated, [counted_note(beyond, note)]
+
+
+def restated_case(
+    triangle: Triangle, still_open: Array, trend: Array
+) -> tuple[Array, Array, list[Remark]]:
+    """(S, O, A) case reserves at the newest adequacy, the (S, A) newest averages, and notes."""
+    grid, reported = triangle.grid, cumulative(triangle.of("reported"))
+    case = without_dust(reported - cumulative(triangle.of("paid")), reported)
+    booked_open = cumulative(triangle.of("reported_count")) - cumulative(
+        triangle.of("closed_count")
+    )
+    average = _newest(grid, divide(case, without_dust(booked_open), np.nan))
+    years = _years(grid)[:, None] - _newest(
+        grid, np.broadcast_to(_years(grid)[:, None], (1, *grid.shape))
+    )
+    restated = still_open * average[:, None] * (1 + trend[:, None, None]) ** years
+    as_booked = np.isnan(average) & ((case != 0) & grid.past).any(axis=1)
+    note = "Ages whose newest cell has no open claim, left with their booked case reserves: {}."
+    return np.where(np.isnan(restated), case, restated), average, [counted_note(as_booked, note)]
+
+
+def _trend(triangle: Triangle) -> Array:
+    """(S,) yearly growth of paid per closed claim: one slope for all ages, weighted by claims."""
+    paid, closed = cumulative(triangle.of("paid")), cumulative(triangle.of("closed_count"))
+    weights = closed * (triangle.grid.known & (paid > 0) & (closed > 0))
+    logs = np.log(np.where(weights > 0, divide(paid, closed), 1))
+    years = _years(triangle.grid)[None, :, None]
+    centred = (years - column_mean(years, weights)[:, None]).round(9)
+    spread = (weights * centred**2).sum(axis=(1, 2))
+    logs -= column_mean(logs, weights)[:, None]
+    return np.expm1(divide((weights * centred * logs).sum(axis=(1, 2)), spread, np.nan))
+
+
+def _years(grid: Grid) -> Array:
+    """(O,) from the first origin to each."""
+    return (grid.end_month[:, 0] - grid.end_month[0, 0]) / 12
+
+
+def _newest(grid: Grid, values: Array) -> Array:
+    """(S, A) the value of the newest origin that has reached each age."""
+    origin = len(grid.origins) - 1 - grid.past[::-1].argmax(axis=0)
+    return values[:, origin, np.arange(len(grid.ages))]

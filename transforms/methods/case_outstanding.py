@@ -1,0 +1,69 @@
+"""Projection of the case reserves."""
+
+import numpy as np
+
+from transforms.development import selected_pattern
+from transforms.methods._columns import counted_note, cumulative, divide, increments, without_dust
+from transforms.methods._runaway import runaway
+from transforms.methods.projection import NotApplicableError, Parameter, Projection
+from transforms.methods.registry import NoOptions, method
+from transforms.triangle import Triangle
+
+
+@method(
+    "Friedland (2010), chapter 12",
+    needs=("paid", "reported"),
+    measures=("paid", "reported"),
+    rebuilt=False,
+)
+def case_outstanding(triangle: Triangle, options: NoOptions) -> Projection:
+    """Runs off each origin's case reserve at the rates at which earlier ones were paid and kept.
+
+    next payment = case reserve × (Σ next payments / Σ case reserves) at that age
+    next case reserve = case reserve × (Σ next case reserves / Σ case reserves)
+
+    Late claims count only in proportion to the open ones, so an origin with no case reserve gets
+    nothing. It suits claims that are reported quickly, as on claims-made cover.
+    """
+    if triangle.truncated:
+        raise NotApplicableError(
+            "The history starts after the first accidents, so the early case reserves are unknown. "
+            "Load opening balances, or use the chain ladder."
+        )
+    paid, reported = cumulative(triangle.of("paid")), cumulative(triangle.of("reported"))
+    case, used = without_dust(reported - paid, reported), selected_pattern(triangle).used
+    opening = without_dust((case[:, :, :-1] * used).sum(axis=1), reported)
+    paid_next = (np.diff(paid, axis=2) * used).sum(axis=1)
+    has_rates = opening > 0
+    paid_rate = np.where(has_rates, divide(paid_next, opening), 0)
+    kept_rate = np.where(has_rates, divide((case[:, :, 1:] * used).sum(axis=1), opening), 1)
+
+    to_come = triangle.grid.future[:, 1:]
+    case[:, :, 1:] *= np.where(to_come, kept_rate[:, None], 1).cumprod(axis=2)
+    future = np.zeros_like(case)
+    future[:, :, 1:] = case[:, :, :-1] * paid_rate[:, None]
+    if triangle.measure == "reported":
+        future += increments(case)
+
+    moves = (to_come & (case[:, :, :-1] != 0)).any(axis=1) | (
+        to_come.any(axis=0) & (paid_next != 0)
+    )
+    return Projection(
+        future,
+        parameters=[
+            Parameter("paid_rate", np.where(has_rates, paid_rate, np.nan), "age"),
+            Parameter("kept_rate", np.where(has_rates, kept_rate, np.nan), "age"),
+        ],
+        refused=[
+            (
+                moves.any(axis=1) & ~has_rates.any(axis=1),
+                "The history shows no case reserves to learn from. Use the chain ladder.",
+            ),
+            *runaway(triangle, future, "The case reserves are too thin: use the chain ladder."),
+        ],
+        notes=[
+            counted_note(
+                moves & ~has_rates, "Ages with no earlier case reserve, where nothing moves: {}."
+            )
+        ],
+    )

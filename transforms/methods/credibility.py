@@ -1,0 +1,215 @@
+"""Credibility models: each origin's own experience is weighed against the whole triangle's."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from schemas.settings.section import Section
+from transforms.grid import Array
+from transforms.methods._columns import column_mean, divide, without_dust
+from transforms.methods._plausible import out_of_scale
+from transforms.methods.projection import NotApplicableError, Parameter, Projection, Remark
+from transforms.methods.registry import method
+from transforms.triangle import Triangle
+
+HIGHEST_CORRELATION = 0.95
+BISECTIONS = 60
+
+
+class CredibilityMackOptions(Section):
+    alpha: Literal[0, 1, 2] = Field(
+        1,
+        description="A cell's variance goes with its age's mean to the power 2 − alpha. With 2, "
+        "all ages have the same variance, which is De Vylder's model.",
+    )
+    iterate: bool = Field(
+        False,
+        description="Solve a = mean of z × (b − 1)² together with z, in place of the unbiased "
+        "estimate of the variance between origins.",
+    )
+
+
+class StraubOptions(Section):
+    structure: Literal["constant", "autoregressive"] = Field(
+        "constant",
+        description="The correlation between two ages of an origin: ρ for every pair, or ρ to the "
+        "power of the periods between them.",
+    )
+    covariance: list[list[float]] | None = Field(
+        None,
+        description="Straub's matrix C, in place of the estimate: the covariances of the increments "
+        "per exposure, times the exposure. One row and column for each age, from the first.",
+    )
+
+    @field_validator("covariance")
+    @classmethod
+    def _is_a_covariance(cls, rows: list[list[float]] | None) -> list[list[float]] | None:
+        if rows is None:
+            return None
+        if not rows or any(len(row) != len(rows) for row in rows):
+            raise ValueError("must have as many columns as rows")
+        matrix = np.array(rows)
+        if not np.allclose(matrix, matrix.T, atol=0) or np.linalg.eigvalsh(matrix)[0] <= 0:
+            raise ValueError("must be symmetric and positive definite")
+        return rows
+
+
+@method("Terrones (2007), section 3.3.2", needs=("exposure",), options=CredibilityMackOptions)
+def credibility_mack(triangle: Triangle, options: CredibilityMackOptions) -> Projection:
+    """Scales the mean cost per exposure at each age by each origin's credible level.
+
+    increment = exposure × y(age) × (z × b + 1 − z), where y is the mean increment per exposure
+    b = the origin's mean of (increment per exposure) / y, with weights |y|^alpha
+    z = w / (w + s² / a), where w = exposure × the sum of those weights
+
+    s² and a are the variances within and between origins, as in Bühlmann and Straub's model.
+    """
+    exposure, cost, mean = _cost_per_exposure(triangle)
+    counted = triangle.grid.known & (mean != 0)[:, None]
+    weights = counted * exposure[:, :, None] * np.abs(mean[:, None]) ** options.alpha
+    relative, weight = divide(cost, mean[:, None]), weights.sum(axis=2)
+    level = divide((weights * relative).sum(axis=2), weight, otherwise=1)
+
+    origins = (weight > 0).sum(axis=1)
+    freedom = counted.sum(axis=(1, 2)) - origins
+    within = divide((weights * (relative - level[:, :, None]) ** 2).sum(axis=(1, 2)), freedom)
+    squares = (level - 1) ** 2
+    between = divide((weight * squares).sum(axis=1) - origins * within, weight.sum(axis=1))
+    between = np.where((between > 1e-12) & (freedom > 0), between, 0)
+    if options.iterate:
+        between = np.where(between > 0, _iterated(weight, squares, within), 0)
+    credibility = _credibility(weight, within, between)
+
+    future = (exposure * (1 + credibility * (level - 1)))[:, :, None] * mean[:, None]
+    alike = "The origins differ no more than chance explains, so their own levels get no weight."
+    return Projection(
+        future,
+        parameters=[
+            Parameter("y", mean, "age"),
+            Parameter("b", level, "origin"),
+            Parameter("z", credibility, "origin"),
+            Parameter("a", between),
+            Parameter("s2", within),
+        ],
+        refused=[_out_of_scale(triangle, future)],
+        notes=[((between == 0) & mean.any(axis=1), alike)],
+    )
+
+
+@method("Terrones (2007), section 3.3.1", needs=("exposure",), options=StraubOptions)
+def credibility_straub(triangle: Triangle, options: StraubOptions) -> Projection:
+    """Predicts each cell from its age's mean cost and from how the origin has run so far.
+
+    x = increment / exposure has mean e(age), and covariance C / exposure within an origin
+    predicted x = β × e + c' × C⁻¹ × (the origin's known x − β × e)
+
+    β is the scale of e by generalised least squares. Unless C is given, each age has the variance
+    seen there, and one correlation ρ is estimated from all pairs of cells. An age seen once has
+    no variance, and takes its mean.
+    """
+    exposure, cost, mean = _cost_per_exposure(triangle)
+    known = triangle.grid.known
+    notes: list[Remark] = []
+    if options.covariance is None:
+        scaled = without_dust((cost - mean[:, None]) * known, cost) * np.sqrt(exposure)[:, :, None]
+        sigma = np.sqrt(divide((scaled**2).sum(axis=1), np.maximum(known.sum(axis=0) - 1, 0)))
+        rho, notes = _correlation(divide(scaled, sigma[:, None]), known, sigma > 0, options)
+        correlation = _correlation_matrix(rho, sigma > 0, options)
+        parameters = [Parameter("rho", rho)]
+    else:
+        sigma, correlation = _given(options.covariance, mean.shape)
+        parameters = []
+
+    # Each origin's C⁻¹e and C⁻¹x over its known ages, in units of each age's standard deviation.
+    unit_mean, unit_cost = divide(mean, sigma), divide(cost, sigma[:, None])
+    solved = np.zeros((*cost.shape, 2))
+    for origin, ages in enumerate(map(np.flatnonzero, known)):
+        sides = np.stack([unit_mean[:, ages], unit_cost[:, origin, ages]], axis=2)
+        solved[:, origin, ages] = np.linalg.solve(correlation[:, ages[:, None], ages], sides)
+    sums = np.einsum("so,sa,soak->sk", exposure, unit_mean, solved)
+    beta = divide(sums[:, 1], sums[:, 0], otherwise=1)[:, None, None]
+
+    departure = sigma[:, None] * ((solved[..., 1] - beta * solved[..., 0]) @ correlation)
+    future = exposure[:, :, None] * (beta * mean[:, None] + departure)
+    return Projection(
+        future,
+        parameters=[
+            Parameter("e", mean, "age"),
+            Parameter("sigma", sigma, "age"),
+            Parameter("beta", beta[:, 0, 0]),
+            *parameters,
+        ],
+        refused=[_out_of_scale(triangle, future)],
+        notes=notes,
+    )
+
+
+def _cost_per_exposure(triangle: Triangle) -> tuple[Array, Array, Array]:
+    """(S, O) exposure, (S, O, A) known increments per exposure, and their (S, A) mean."""
+    exposure, known = triangle.whole_exposure, triangle.grid.known
+    assert exposure is not None
+    cost = without_dust(triangle.incremental * known) / exposure[:, :, None]
+    return exposure, cost, without_dust(column_mean(cost, known * exposure[:, :, None]), cost)
+
+
+def _out_of_scale(triangle: Triangle, future: Array) -> Remark:
+    return out_of_scale(triangle, (future * triangle.grid.future).sum(axis=2))
+
+
+def _credibility(weight: Array, within: Array, between: Array) -> Array:
+    return divide(weight * between[:, None], weight * between[:, None] + within[:, None])
+
+
+def _iterated(weight: Array, squares: Array, within: Array) -> Array:
+    """(S,) the fixed point a = mean of z(a) × (b − 1)². Bisection is sure where repeating is slow."""
+    origins = (weight > 0).sum(axis=1)
+    low, high = np.zeros(len(weight)), squares.max(axis=1)
+    for _ in range(BISECTIONS):
+        middle = (low + high) / 2
+        rises = (_credibility(weight, within, middle) * squares).sum(axis=1) > origins * middle
+        low, high = np.where(rises, middle, low), np.where(rises, high, middle)
+    return high
+
+
+def _pairs(ages: int, options: StraubOptions) -> Array:
+    """(A, A) the power of ρ between two ages."""
+    apart = np.abs(np.subtract.outer(np.arange(ages), np.arange(ages)))
+    return np.minimum(apart, 1) if options.structure == "constant" else apart
+
+
+def _correlation(
+    residuals: Array, known: Array, varies: Array, options: StraubOptions
+) -> tuple[Array, list[Remark]]:
+    """(S,) ρ over the pairs of an origin's standardised residuals that it links directly."""
+    paired = (_pairs(known.shape[1], options) == 1).astype(float)
+    products = ((residuals @ paired) * residuals).sum(axis=(1, 2))
+    squares = (((known & varies[:, None]) @ paired) * residuals**2).sum(axis=(1, 2))
+    raw = divide(products, squares)
+    # One correlation shared by many ages cannot be much below 0.
+    lowest = 0 if options.structure == "constant" else -HIGHEST_CORRELATION
+    rho = np.clip(raw, lowest, HIGHEST_CORRELATION)
+    held = [
+        f"The correlation between ages came out at {was:.2f}, and is held at {now:g}."
+        for was, now in zip(raw.tolist(), rho.tolist(), strict=True)
+    ]
+    return rho, [(np.abs(raw - rho) > 1e-9, held)]
+
+
+def _correlation_matrix(rho: Array, varies: Array, options: StraubOptions) -> Array:
+    ages = varies.shape[1]
+    both = varies[:, :, None] & varies[:, None]
+    return np.where(both, (rho[:, None] ** np.arange(ages))[:, _pairs(ages, options)], np.eye(ages))
+
+
+def _given(rows: list[list[float]], shape: tuple[int, ...]) -> tuple[Array, Array]:
+    segments, ages = shape
+    if len(rows) < ages:
+        raise NotApplicableError(
+            f"options.credibility_straub.covariance has {len(rows)} rows. It needs one for each of "
+            f"the {ages} ages."
+        )
+    covariance = np.array(rows)[:ages, :ages]
+    sigma = np.sqrt(covariance.diagonal())
+    correlation = covariance / np.outer(sigma, sigma)
+    return np.tile(sigma, (segments, 1)), np.broadcast_to(correlation, (segments, ages, ages))

@@ -1,0 +1,57 @@
+"""Claim counts and average amounts, developed apart."""
+
+import numpy as np
+
+from transforms.development import selected_pattern
+from transforms.methods._columns import (
+    cumulative,
+    developed_by,
+    divide,
+    increments,
+    unit_factor_note,
+    without_dust,
+)
+from transforms.methods._runaway import naming_origin, runaway
+from transforms.methods.projection import Parameter, Projection
+from transforms.methods.registry import NoOptions, method
+from transforms.triangle import AMOUNTS, Triangle
+
+
+@method("Friedland (2010), chapter 11", needs=("reported_count",), measures=AMOUNTS)
+def frequency_severity(triangle: Triangle, options: NoOptions) -> Projection:
+    """Develops the number of claims and their average amount apart, and multiplies them.
+
+    average = cumulative amount / claims reported
+    its factor = Σ next average / Σ this average, both weighted by the next number of claims
+    ultimate = ultimate claims, by the factors selected for `reported_count`, × ultimate average
+    """
+    counts = triangle.of("reported_count")
+    pattern, claims, amounts = selected_pattern(counts), cumulative(counts), cumulative(triangle)
+    average = divide(amounts, np.maximum(claims, 0))
+    weights = selected_pattern(triangle).used * (claims[:, :, :-1] > 0) * claims[:, :, 1:].clip(0)
+    before = without_dust((weights * average[:, :, :-1]).sum(axis=1), amounts)
+    factors = np.where(before > 0, divide((weights * average[:, :, 1:]).sum(axis=1), before), 1)
+
+    developed = developed_by(triangle, factors * pattern.factors)
+    future, ultimate_claims = increments(developed), developed_by(counts, pattern.factors)[:, :, -1]
+    uncounted = (amounts[:, :, -1] != 0) & (claims[:, :, -1] <= 0)
+    return Projection(
+        future,
+        parameters=[
+            Parameter("average_factor", factors, "age"),
+            Parameter("ultimate_claims", ultimate_claims, "origin"),
+            Parameter(
+                "ultimate_average", divide(developed[:, :, -1], ultimate_claims, np.nan), "origin"
+            ),
+        ],
+        refused=[
+            *pattern.refused,
+            naming_origin(
+                triangle,
+                uncounted & triangle.grid.future.any(axis=1),
+                "{} has amounts but no claims. Check the counts, or use the chain ladder.",
+            ),
+            *runaway(triangle, future, "Use a coarser grain, or the chain ladder."),
+        ],
+        notes=[unit_factor_note(triangle, before > 0)],
+    )

@@ -1,0 +1,61 @@
+"""The London chain of Benjamin and Eagles."""
+
+import numpy as np
+
+from transforms.development import selected_pattern
+from transforms.methods._columns import (
+    ages_to_come,
+    column_line,
+    column_mean,
+    counted_note,
+    cumulative,
+    divide,
+    increments,
+    unit_factor_note,
+    without_dust,
+)
+from transforms.methods._runaway import runaway
+from transforms.methods.projection import Parameter, Projection
+from transforms.methods.registry import NoOptions, method
+from transforms.triangle import Triangle
+
+FEWEST_FOR_A_LINE = 3
+
+
+@method("Terrones (2007), section 3.1.1")
+def london_chain(triangle: Triangle, options: NoOptions) -> Projection:
+    """Develops each origin along a straight line with an intercept, fitted at each age.
+
+    next cumulative = intercept + slope × this cumulative, by least squares
+
+    Two points fit any line exactly, so an age with fewer than 3 is fitted without an intercept.
+    So is one whose amounts are all the same. Where they are all 0, the mean increment is added.
+    """
+    amounts, used = cumulative(triangle), selected_pattern(triangle).used
+    before, after = amounts[:, :, :-1], amounts[:, :, 1:]
+    varies = without_dust((before - column_mean(before, used)[:, None]) * used, amounts).any(axis=1)
+    enough = used.sum(axis=1) >= FEWEST_FOR_A_LINE
+    squares = (before**2 * used).sum(axis=1)
+    intercept, slope = column_line(before, after, used)
+    intercept = np.where((enough & varies) | (squares == 0), intercept, 0)
+    through_zero = divide((before * after * used).sum(axis=1), squares, otherwise=1)
+    slope = np.where(enough & varies, slope, through_zero)
+
+    developed = amounts.copy()
+    for age in np.flatnonzero(ages_to_come(triangle)):
+        young = triangle.grid.future[:, age + 1]
+        step = intercept[:, age, None] + slope[:, age, None] * developed[:, young, age]
+        developed[:, young, age + 1] = step
+    future = increments(developed)
+    alike = enough & ~varies & (squares > 0) & ages_to_come(triangle)
+    return Projection(
+        future,
+        parameters=[Parameter("intercept", intercept, "age"), Parameter("slope", slope, "age")],
+        refused=runaway(
+            triangle, future, "The origins differ too much in size for it: use the chain ladder."
+        ),
+        notes=[
+            counted_note(alike, "Ages with equal amounts, fitted without an intercept: {}."),
+            unit_factor_note(triangle, used.any(axis=1)),
+        ],
+    )

@@ -1,0 +1,66 @@
+"""The generalised alternative method (MAG) for triangles with negative cells."""
+
+import numpy as np
+from pydantic import Field
+
+from schemas.settings.section import Section
+from transforms.adjustments.rules import overall_factor
+from transforms.methods._columns import column_mean, counted_note, divide, without_dust
+from transforms.methods._runaway import naming_origin, runaway
+from transforms.methods.projection import Parameter, Projection
+from transforms.methods.registry import method
+from transforms.triangle import AMOUNTS, Triangle
+
+
+class MagOptions(Section):
+    fa: float | None = Field(
+        None, gt=0, le=1, description="FA, in place of the net total over the positive total."
+    )
+
+
+@method("Bonilla and de Alba (2002)", options=MagOptions, measures=AMOUNTS)
+def mag(triangle: Triangle, options: MagOptions) -> Projection:
+    """Projects the positive amounts alone, and takes the negatives off by one factor, FA.
+
+    Q(k) is proportional to the mean of the positive rebuilt cells at age k, and sums to 1. On a
+    booked triangle the rebuilt cells are the `proportional` ones.
+    FA = booked total / total of the positive booked cells
+    reserve = FA × (the origin's positive booked cells / its Q so far) × its Q still to come
+
+    The reserve is never negative. Cells of 0 or less do not count in Q, so the method runs high
+    where they are common: on thin data, and at ages that are mostly releases or salvage.
+    """
+    known = triangle.grid.known
+    booked = without_dust(triangle.of(adjustment="none").incremental * known)
+    source = triangle.of(adjustment="proportional") if triangle.adjustment == "none" else triangle
+    rebuilt = without_dust(source.incremental * known, booked)
+
+    means = column_mean(rebuilt, rebuilt > 0)
+    q = divide(means, means.sum(axis=1, keepdims=True))
+    fa = overall_factor(booked) if options.fa is None else np.full(len(booked), options.fa)
+    positive, q_so_far = np.maximum(booked, 0).sum(axis=2), q @ known.T
+    ultimate_positive = divide(positive, q_so_far)
+    future = fa[:, None, None] * ultimate_positive[:, :, None] * q[:, None, :]
+
+    left_out = known & (rebuilt <= 0) & (means > 0)[:, None, :]
+    unplaced = (positive > 0) & (q_so_far == 0) & triangle.grid.future.any(axis=1)
+    return Projection(
+        future,
+        parameters=[
+            Parameter("Q", q, "age"),
+            Parameter("FA", fa),
+            Parameter("ultimate_positive", ultimate_positive, "origin"),
+        ],
+        refused=[
+            (
+                fa < -1e-9,
+                "The negative cells outweigh the positive ones, so FA is below 0. Check the signs, "
+                "or set options.mag.fa.",
+            ),
+            *runaway(triangle, future, "Use a coarser grain, or the chain ladder."),
+        ],
+        notes=[
+            counted_note(left_out, "Cells of 0 or less left out of Q: {}."),
+            naming_origin(triangle, unplaced, "Q is 0 at every age of {}, which gets no reserve."),
+        ],
+    )

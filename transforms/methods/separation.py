@@ -1,0 +1,255 @@
+"""Taylor's separation methods, which tell calendar effects such as inflation from development."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from schemas.settings.section import Section
+from transforms.development import selected_pattern
+from transforms.grid import Array
+from transforms.methods._alternating import NOT_SETTLED, settle
+from transforms.methods._calendar_index import Index, Periods, extend_index
+from transforms.methods._columns import counted_note, developed_by, divide, without_dust
+from transforms.methods._plausible import out_of_scale
+from transforms.methods._runaway import naming_origin, runaway
+from transforms.methods._two_way import TwoWay, is_connected, two_way
+from transforms.methods.projection import NotApplicableError, Parameter, Projection, Remark
+from transforms.methods.registry import method
+from transforms.triangle import Triangle
+
+GIVE_INDEX = "Give the future index in the method's inflation option, or use the chain ladder."
+
+
+class SeparationOptions(Section):
+    index: Literal["linear", "exponential"] = Field(
+        "linear", description="The trend that carries the fitted index into the future."
+    )
+    inflation: list[Annotated[float, Field(gt=-1, le=100)]] | None = Field(
+        None,
+        min_length=1,
+        description="Yearly growth of the index from its latest value, in place of the trend: "
+        "0.05, or a rate for each future year, of which the last carries on. Unless the cells are "
+        "per claim or per exposure, it must include the growth of the book.",
+    )
+    per: Literal["origin", "claim", "exposure"] = Field(
+        "origin",
+        description="Separate the cells as they are, per ultimate reported claim, or per exposure.",
+    )
+
+    @field_validator("inflation", mode="before")
+    @classmethod
+    def _one_rate(cls, value: Any) -> Any:
+        return [value] if isinstance(value, int | float) else value
+
+
+@dataclass(frozen=True)
+class Table:
+    """The known cells per unit of volume, by calendar period and age."""
+
+    periods: Periods
+    volume: Array  # (S, O)
+    cells: Array  # (S, past periods, A)
+    known: Array  # (S, past periods, A)
+    refused: list[Remark]
+
+
+@method("Terrones (2007), section 3.1.4.1", options=SeparationOptions)
+def separation_arithmetic(triangle: Triangle, options: SeparationOptions) -> Projection:
+    """Splits each increment into a share for its age and an index for its calendar period.
+
+    increment = volume(origin) × r(age) × λ(period), with the r adding up to 1
+
+    The fit keeps the total of every age and of every period. On claim counts it is Verbeek's
+    Poisson model. The index is by periods as long as an origin.
+    """
+    table = _table(triangle, options)
+    by_age = without_dust(table.cells.sum(axis=1), table.cells)
+    by_period = without_dust(table.cells.sum(axis=2), table.cells)
+    # Each segment's mask travels with its totals, as settled segments drop out.
+    data = np.zeros((len(by_age), by_period.shape[1] + 1, by_age.shape[1] + 1))
+    data[:, :-1, :-1], data[:, -1, :-1], data[:, :-1, -1] = table.known, by_age, by_period
+
+    def step(data: Array, shares: Array) -> Array:
+        known = data[:, :-1, :-1]
+        index = divide(data[:, :-1, -1], np.matvec(known, shares))
+        shares = divide(data[:, -1, :-1], np.vecmat(index, known))
+        return divide(shares, np.abs(shares).sum(axis=1, keepdims=True))
+
+    shares, rounds = settle(step, data, divide(np.abs(by_age), table.known.sum(axis=1)))
+    shares = divide(shares, without_dust(shares.sum(axis=1, keepdims=True), shares))
+    covered = without_dust(np.matvec(table.known, shares), shares)
+    fitted, seen = divide(by_period, covered), covered != 0
+    on_logs = options.inflation is not None or options.index == "exponential"
+    dropped = seen & (fitted <= 0) & on_logs
+    projection, _ = _project(triangle, options, table, shares, fitted, seen & ~dropped)
+
+    unexplained = np.abs(shares * np.vecmat(fitted, table.known) - by_age).max(axis=1)
+    unsolved = np.isnan(rounds) | ~(unexplained <= 1e-6 * np.abs(by_age).max(axis=1))
+    no_index = shares.any(axis=1) & ~(seen & (fitted > 0)).any(axis=1)
+    return replace(
+        projection,
+        refused=[
+            *table.refused,
+            (unsolved, NOT_SETTLED),
+            (no_index, "The index is never above 0. Check the signs, or use the chain ladder."),
+            *projection.refused,
+        ],
+        notes=[
+            *projection.notes,
+            counted_note(dropped, "Periods with an index of 0 or less, left out of its trend: {}."),
+        ],
+    )
+
+
+@method("Terrones (2007), section 3.1.4.2", needs=("positive cells",), options=SeparationOptions)
+def separation_geometric(triangle: Triangle, options: SeparationOptions) -> Projection:
+    """Splits each increment into a factor for its age and a calendar index, by geometric means.
+
+    increment = volume(origin) × r(age) × λ(period), with the product of the r equal to 1
+
+    The fit keeps the product of every age and of every period. A geometric mean lies below the
+    plain one, so the reserve runs low on noisy data.
+    """
+    return _on_logs(triangle, options, with_errors=False)
+
+
+@method("Terrones (2007), section 3.2", options=SeparationOptions)
+def separation_regression(triangle: Triangle, options: SeparationOptions) -> Projection:
+    """Fits the separation model by least squares on logarithms, and gives its standard error.
+
+    ln increment = ln volume(origin) + ln r(age) + ln λ(period) + error
+
+    Cells of 0 or less are left out, which raises the reserve; with none, the figure is that of
+    `separation_geometric`. The error covers the fitted r and λ and the future cells' own scatter,
+    to first order. It takes the future index to follow its trend.
+    """
+    return _on_logs(triangle, options, with_errors=True)
+
+
+def _table(triangle: Triangle, options: SeparationOptions) -> Table:
+    volume, refused = _volume(triangle, options)
+    cells = without_dust(triangle.incremental * triangle.grid.known)
+    has_volume = volume > 0
+    reason = (
+        f"{{}} has amounts but no {options.per} to divide them by. Set the option per to origin."
+    )
+    refused.append(naming_origin(triangle, cells.any(axis=2) & ~has_volume, reason))
+    volume, periods = np.where(has_volume, volume, 0), Periods(triangle.grid)
+    known = np.broadcast_to(has_volume[:, :, None], cells.shape).astype(float)
+    per_unit = divide(cells, volume[:, :, None])
+    return Table(periods, volume, periods.by_period(per_unit), periods.by_period(known), refused)
+
+
+def _volume(triangle: Triangle, options: SeparationOptions) -> tuple[Array, list[Remark]]:
+    if options.per == "origin":
+        return np.ones_like(triangle.latest), []
+    if options.per == "exposure" and (exposure := triangle.whole_exposure) is not None:
+        reason = "It needs exposure in every origin; {} has none."
+        return exposure, [naming_origin(triangle, np.isnan(exposure), reason)]
+    if options.per == "claim" and triangle.has("reported_count"):
+        counts = triangle.of("reported_count")
+        pattern = selected_pattern(counts)
+        return developed_by(counts, pattern.factors)[:, :, -1], list(pattern.refused)
+    need = "reported_count" if options.per == "claim" else "exposure"
+    raise NotApplicableError(f"Per {options.per}, it needs {need}, which the data does not have.")
+
+
+def _project(
+    triangle: Triangle,
+    options: SeparationOptions,
+    table: Table,
+    pattern: Array,
+    fitted: Array,
+    seen: Array,
+) -> tuple[Projection, Index]:
+    periods = table.periods
+    index = extend_index(periods, fitted, seen, options.index, options.inflation)
+    of_cell = without_dust(index.values)[:, periods.of_cell]
+    future = table.volume[:, :, None] * pattern[:, None] * of_cell * triangle.grid.future
+    falls = ((of_cell < 0) & (future != 0)).any(axis=(1, 2))
+    flat = (seen.sum(axis=1) == 1) & future.any(axis=(1, 2)) & (options.inflation is None)
+    shown = np.where(seen.any(axis=1, keepdims=True), index.values, np.nan)
+    projection = Projection(
+        future,
+        parameters=[
+            Parameter("r", pattern, "age"),
+            Parameter("lambda", shown[:, periods.of_diagonal], "calendar"),
+        ],
+        refused=[
+            (
+                falls,
+                "The index's straight line falls below 0. Set the option index to exponential.",
+            ),
+            *runaway(triangle, future, GIVE_INDEX),
+        ],
+        notes=[(flat, "One period shows no trend, so the index is held level.")],
+    )
+    return projection, index
+
+
+def _on_logs(triangle: Triangle, options: SeparationOptions, with_errors: bool) -> Projection:
+    table = _table(triangle, options)
+    counted = table.cells > 0
+    seen, live = counted.any(axis=2), counted.any(axis=1)
+    logs = np.log(np.where(counted, table.cells, 1))
+    equations = two_way(counted.astype(float))
+    of_period, of_age = equations.solve(logs)
+    level = divide((of_age * live).sum(axis=1, keepdims=True), live.sum(axis=1, keepdims=True))
+    pattern, fitted = np.exp(of_age - level) * live, np.exp(of_period + level) * seen
+    projection, index = _project(triangle, options, table, pattern, fitted, seen)
+
+    left_out = (table.known > 0) & ~counted
+    cells = counted.sum(axis=(1, 2))
+    refused = [
+        *table.refused,
+        (
+            (left_out & live[:, None]).sum(axis=(1, 2)) > cells,
+            "Most cells are 0 or less, and have no logarithm. Use separation_arithmetic.",
+        ),
+        (
+            ~is_connected(counted),
+            "The positive cells fall into groups that share no age or period, so their levels "
+            "cannot be compared. Use separation_arithmetic or a coarser grain.",
+        ),
+        *projection.refused,
+    ]
+    if not with_errors:
+        return replace(projection, refused=refused)
+
+    residuals = (logs - of_period[:, :, None] - of_age[:, None]) * counted
+    freedom = cells - seen.sum(axis=1) - live.sum(axis=1) + 1
+    variance = divide((residuals**2).sum(axis=(1, 2)), np.maximum(freedom, 0))
+    covariance = _covariance(table.periods, projection.future, index, equations, variance)
+    too_few = "There are too few positive cells to measure an error. Use separation_arithmetic."
+    left_out = counted_note(
+        left_out & live.any(axis=1)[:, None, None], "Cells of 0 or less left out: {}."
+    )
+    return replace(
+        projection,
+        covariance=covariance,
+        parameters=[*projection.parameters, Parameter("sigma", np.sqrt(variance))],
+        refused=[
+            *refused,
+            ((freedom <= 0) & projection.future.any(axis=(1, 2)), too_few),
+            out_of_scale(triangle, projection.future.sum(axis=2), covariance),
+        ],
+        notes=[*projection.notes, left_out],
+    )
+
+
+def _covariance(
+    periods: Periods, future: Array, index: Index, equations: TwoWay, variance: Array
+) -> Array:
+    """(S, O, O) by the delta method, with the ages' effects eliminated as in the fit."""
+    origins = np.arange(future.shape[1])
+    per_index = np.zeros((len(future), len(origins), len(periods.from_now)))
+    cells = divide(future, index.values[:, periods.of_cell])
+    np.add.at(per_index, (slice(None), origins[:, None], periods.of_cell), cells)
+    by_period = per_index @ index.slopes - future @ equations.shares.mT
+    fit = by_period @ equations.inverse @ by_period.mT
+    fit += (future * equations.per_age[:, None]) @ future.mT
+    covariance = variance[:, None, None] * fit
+    covariance[:, origins, origins] += np.expm1(variance)[:, None] * (future**2).sum(axis=2)
+    return covariance
