@@ -66,6 +66,9 @@ class Triangle:
             self._memo[key] = work()
         return self._memo[key]
 
+    def forget(self, name: str) -> None:
+        self._memo.pop((name, self.measure, self.adjustment), None)
+
     def with_(self, **changes: Any) -> "Triangle":
         """A copy with other data. Unlike `dataclasses.replace`, it forgets remembered work."""
         return replace(self, _memo={}, **changes)
@@ -134,7 +137,7 @@ class Triangle:
 
     @cached_property
     def whole_exposure(self) -> Array | None:
-        """(S, O) exposure with a part-elapsed origin grossed up, to go with whole-origin patterns."""
+        """(S, O) exposure with a part-elapsed origin grossed up to a whole one."""
         if self.exposure is None or self.elapsed_share is None:
             return self.exposure
         share = self.elapsed_share[:, -1]

@@ -36,7 +36,8 @@ def _problem(model: type[BaseModel], table: str, error: Mapping[str, Any]) -> st
         return f"Setting '{key}' is required."
     if not key:
         return message
-    if isinstance(error["input"], Mapping):
+    # Under a PostgreSQL table the value may hold a password, so it is never repeated.
+    if isinstance(error["input"], Mapping) or "postgres" in path:
         return f"In [{key}]: {message.rstrip('.')}."
     return f"Setting '{key}' is {error['input']!r}: {message.rstrip('.')}."
 

@@ -31,6 +31,12 @@ class TriangleSettings(Section):
         "paid and reported. Unset, true only for a ledger that starts with balances.",
     )
 
+    open_exposure: Literal["earned", "whole"] | None = Field(
+        None,
+        description="What the exposure of a period that runs past the valuation date is: earned so "
+        "far, or the whole period's. Unset, earned so far unless later periods follow it.",
+    )
+
     @property
     def origin_months(self) -> int:
         return GRAIN_MONTHS[self.origin]

@@ -6,7 +6,7 @@ from transforms.grid import Array
 
 
 def origin_factor(incremental: Array) -> Array:
-    """(S, O) F: an origin's net total over its positive total, or 0 where the net is not positive."""
+    """(S, O) F: an origin's net total over its positive total, and at least 0."""
     net, positive = incremental.sum(axis=2), np.maximum(incremental, 0).sum(axis=2)
     return np.divide(net, positive, out=np.zeros_like(net), where=net > 0)
 

@@ -1,0 +1,55 @@
+"""Runs each step of a pipeline as a Prefect task."""
+
+from collections.abc import Callable
+from contextvars import ContextVar
+from typing import Any
+
+from prefect import get_run_logger, task
+from prefect.cache_policies import NO_CACHE
+
+from flows.runner import P, Progress, R, Runner
+from schemas.errors import TransientError
+
+RETRY_DELAYS = [2.0, 10.0, 60.0]
+
+# Flow parameters are paths and dates, so whoever watches a flow from this process is set here.
+watcher: ContextVar[Progress | None] = ContextVar("watcher", default=None)
+
+
+class LoggedProgress(Progress):
+    """With nobody watching, progress goes to the flow run's log."""
+
+    def say(self, message: str) -> None:
+        get_run_logger().info("%s", message)
+
+    def warn(self, message: str) -> None:
+        get_run_logger().warning("%s", message)
+
+
+class PrefectRunner(Runner):
+    def __init__(self) -> None:
+        super().__init__(watcher.get() or LoggedProgress())
+
+    def step(self, name: str, work: Callable[P, R], /, *args: P.args, **kwargs: P.kwargs) -> R:
+        self.progress.start(name)
+        # Arguments and result stay in this closure: Prefect would walk every frame in them.
+        results: list[R] = []
+
+        @task(
+            name=name,
+            cache_policy=NO_CACHE,
+            persist_result=False,
+            retries=len(RETRY_DELAYS),
+            retry_delay_seconds=RETRY_DELAYS,
+            retry_condition_fn=_is_transient,
+        )
+        def run() -> None:
+            results.append(work(*args, **kwargs))
+
+        run()
+        return results[0]
+
+
+def _is_transient(task: Any, task_run: Any, state: Any) -> bool:
+    """Bad data fails the same way every time, so only locks, disks and servers get another try."""
+    return isinstance(state.data, TransientError)

@@ -1,0 +1,109 @@
+"""The steps from monthly cells to checked results. They touch no warehouse."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import polars as pl
+from transforms.selection import Selection, select
+
+from flows.runner import Runner
+from schemas.checks import Check
+from schemas.errors import DataError
+from schemas.reconciliation import reconcile
+from schemas.settings import Settings
+from schemas.triangle_cells import check_cells
+from transforms.booked.book import Book, rebuild_negatives
+from transforms.triangle import Triangle
+from transforms.valuation import reserves, review
+from transforms.valuation.cells import negative_rows, triangle_tables
+from transforms.valuation.equations import equations, lift_checks
+from transforms.valuation.estimates import methods_to_run, reserve
+from transforms.valuation.inputs import Inputs, book_at, book_before, technical
+from transforms.valuation.results import Results, combine
+
+
+def value(inputs: Inputs, as_of: date, settings: Settings, runner: Runner) -> Results:
+    """One valuation date. A failed check is in the results, not raised."""
+    book = runner.step("Build triangles", book_at, inputs, as_of, settings)
+    if book.triangles:
+        results = _value_claims(inputs, book, settings, runner)
+    elif inputs.has_technical:
+        results = Results()
+    else:
+        raise DataError(f"No transaction is dated on or before {as_of}. Choose a later date.")
+    if results.failed or not inputs.has_technical:
+        return results
+    others = runner.step("Value technical reserves", technical, inputs, book, results, settings)
+    return combine([results, others])
+
+
+def value_triangles(
+    triangles: Sequence[Triangle],
+    settings: Settings,
+    runner: Runner,
+    then: Sequence[Triangle] | None = None,
+    curve: pl.DataFrame | None = None,
+) -> Results:
+    """From triangles, whether a ledger's or ready ones, to the balance sheet."""
+    methods, skipped = methods_to_run(triangles, settings.reserving.methods)
+    adjustments = ["none", *settings.reserving.adjustments]
+    parts = [Results(checks=skipped)]
+    parts.append(runner.step("Select factors", review.factors, triangles, adjustments))
+    for name in methods:
+        parts.append(runner.step(f"Reserve: {name}", reserve, triangles, name, adjustments))
+    if diagonals := settings.reserving.backtest:
+        tested = triangles, methods, adjustments, diagonals, then
+        parts.append(runner.step("Backtest: methods", review.backtests, *tested))
+        parts.append(runner.step("Backtest: assumptions", review.diagnostics, triangles))
+    selections, chosen = runner.step("Select ultimates", _select, triangles, methods, settings)
+    if chosen.failed:
+        return combine([*parts, chosen])
+    spread = runner.step("Find ranges", reserves.ranges, selections, methods, settings)
+    sheet = runner.step(
+        "Project cash flows", reserves.balance, selections, methods, settings, curve
+    )
+    return combine([*parts, chosen, spread, sheet])
+
+
+def _value_claims(inputs: Inputs, book: Book, settings: Settings, runner: Runner) -> Results:
+    as_of = book.periods.as_of
+    booked = runner.step("Check cells", _checked_cells, book)
+    if booked.failed:
+        return booked
+    book, rebuilt = runner.step("Adjust negative values", _adjust, inputs, book)
+    then = None
+    if settings.reserving.backtest:
+        then = runner.step(
+            "Adjust negative values: as known earlier", book_before, inputs, as_of, settings
+        ).triangles
+    valued = value_triangles(book.triangles, settings, runner, then, inputs.tables.get("curve"))
+    results = combine([booked, rebuilt, valued])
+    if results.failed:
+        return results
+    checks = runner.step("Reconcile", _reconcile, inputs, book, results)
+    return Results(results.tables, results.checks + checks)
+
+
+def _checked_cells(book: Book) -> Results:
+    rows = triangle_tables(book.triangles, rebuilt=False)
+    check = check_cells(rows.table("triangles"), book.periods.as_of, "booked_cells")
+    return Results(rows.tables, [*book.checks, *lift_checks(book), check])
+
+
+def _adjust(inputs: Inputs, book: Book) -> tuple[Book, Results]:
+    book = rebuild_negatives(book, inputs.ledger)
+    rows = triangle_tables(book.triangles, rebuilt=True)
+    check = check_cells(rows.table("triangles"), book.periods.as_of, "rebuilt_cells")
+    negatives = negative_rows(inputs.ledger.negatives, book)
+    return book, Results(rows.tables | {"negatives": negatives}, [check])
+
+
+def _select(
+    triangles: Sequence[Triangle], methods: list[str], settings: Settings
+) -> tuple[list[Selection], Results]:
+    selections = [select(each, methods) for each in triangles]
+    return selections, reserves.selected(selections, methods, settings)
+
+
+def _reconcile(inputs: Inputs, book: Book, results: Results) -> list[Check]:
+    return reconcile(equations(inputs.ledger, book, results))

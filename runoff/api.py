@@ -1,0 +1,136 @@
+"""The Python API. Import these names from `runoff`. What they need is loaded on first use."""
+
+import logging
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from flows.runner import Progress
+from schemas.dates import valuation_date
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from flows.refresh import Run
+
+PathLike = str | os.PathLike[str]
+Files = PathLike | Iterable[PathLike]
+
+log = logging.getLogger("runoff")
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """What a refresh gave. The frames have the columns of `bi.reserves` and `bi.checks`."""
+
+    run_id: int | None
+    valuation_date: date
+    reserves: "pl.DataFrame"
+    checks: "pl.DataFrame"
+
+
+def ingest(
+    files: Files,
+    *,
+    project: PathLike = ".",
+    kind: str = "claims",
+    config: PathLike | None = None,
+    overrides: Sequence[str] = (),
+    direct: bool = False,
+) -> None:
+    """Load files or folders, as `runoff ingest` does. `bi.loads` tells what each one added."""
+    from flows.launch import launch
+
+    where = located(project, config, overrides)
+    launch("ingest", direct, _Logged(), **where, files=paths(files), kind=kind)
+
+
+def refresh(
+    files: Files = (),
+    *,
+    project: PathLike = ".",
+    as_of: date | str | None = None,
+    what_if: bool = False,
+    config: PathLike | None = None,
+    overrides: Sequence[str] = (),
+    direct: bool = False,
+) -> Valuation:
+    """Ingest, value, check, store and publish, as `runoff refresh` does."""
+    from flows.launch import launch
+
+    run = launch(
+        "refresh",
+        direct,
+        _Logged(),
+        **located(project, config, overrides),
+        files=paths(files),
+        as_of=None if as_of is None else valuation_date(as_of, "as_of"),
+        what_if=what_if,
+    )
+    return _valuation(run)
+
+
+def sql(query: str, *, project: PathLike = ".") -> "pl.DataFrame":
+    """The result of one read-only query of the warehouse."""
+    from flows.project import open_project
+    from warehouse.query import run_query
+
+    return run_query(open_project(Path(project), create=False), query)
+
+
+def triangle(
+    file: PathLike,
+    *,
+    methods: Sequence[str] = (),
+    incremental: bool = False,
+    development: str | None = None,
+    adjustment: str = "none",
+    ranges: bool = False,
+    config: PathLike | None = None,
+    overrides: Sequence[str] = (),
+) -> "pl.DataFrame":
+    """The table that `runoff triangle` prints for a ready triangle."""
+    from flows import triangle as ready_triangle
+    from schemas.settings.read import read_settings
+
+    settings = read_settings([Path(config)] if config else [], overrides)
+    names = [methods] if isinstance(methods, str) else list(methods)
+    ready = ready_triangle.read_ready(
+        Path(file), settings, names, incremental, development, adjustment, _Logged()
+    )
+    return ready_triangle.ranges(ready, _Logged()) if ranges else ready_triangle.estimates(ready)
+
+
+def located(
+    project: PathLike, config: PathLike | None, overrides: Sequence[str] | None
+) -> dict[str, Any]:
+    """Internal. The parameters by which a pipeline finds its project."""
+    return {
+        "project": os.fspath(project),
+        "config": os.fspath(config) if config else None,
+        "overrides": list(overrides or ()),
+    }
+
+
+def paths(files: Files | None) -> list[str]:
+    """Internal. One path or several, as flow parameters."""
+    several = [files] if isinstance(files, str | os.PathLike) else files or ()
+    return [os.fspath(each) for each in several]
+
+
+def _valuation(run: "Run") -> Valuation:
+    from warehouse.runs import check_rows
+
+    checks = check_rows(run.results.checks)
+    return Valuation(run.run_id, run.valuation_date, run.results.table("reserves"), checks)
+
+
+class _Logged(Progress):
+    def say(self, message: str) -> None:
+        log.info("%s", message)
+
+    def warn(self, message: str) -> None:
+        log.warning("%s", message)

@@ -1,0 +1,51 @@
+"""`runoff demo`, `init` and `sql`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from runoff import api
+from runoff.commands.refresh import show_run
+from runoff.console import print_table, progress, say
+from runoff.options import HERE, Direct, Format, ProjectFolder
+
+
+def demo(
+    folder: Annotated[
+        Path | None, typer.Argument(help="Where to make it [default: runoff-demo].")
+    ] = None,
+    project: Annotated[Path | None, typer.Option("--project", hidden=True)] = None,
+    direct: Direct = False,
+    format: Format = "table",
+) -> None:
+    """Simulate a realistic ledger and run the whole pipeline on it."""
+    from flows.demo import run_demo
+
+    folder = folder or project or Path("runoff-demo")
+    with progress() as shown:
+        run = run_demo(folder, direct, shown)
+    show_run(run, folder, format)
+
+
+def init(
+    sample: Annotated[
+        Path | None,
+        typer.Option("--from", metavar="FILE", help="A claims file to guess the columns from."),
+    ] = None,
+    project: ProjectFolder = HERE,
+) -> None:
+    """Write a commented runoff.toml."""
+    from flows.project import init_project
+
+    for line in init_project(project, sample):
+        say(line)
+
+
+def sql(
+    query: Annotated[str, typer.Argument(help='Such as "SELECT * FROM bi.reserves".')],
+    project: ProjectFolder = HERE,
+    format: Format = "table",
+) -> None:
+    """Run a read-only query on the warehouse."""
+    print_table(api.sql(query, project=project), format)

@@ -1,0 +1,150 @@
+"""Internal. Data goes to stdout; progress, warnings and errors go to stderr."""
+
+import json
+import re
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+from flows.runner import Progress
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def printable(text: str) -> str:
+    """Users' text cannot move the cursor or change colours: control codes are shown, not sent."""
+    return _CONTROL.sub(lambda found: f"\\x{ord(found[0]):02x}", text)
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def warn(message: str) -> None:
+    say(f"Warning: {message}")
+
+
+def print_table(
+    frame: "pl.DataFrame", format: str = "table", decimals: Mapping[str, int] | None = None
+) -> None:
+    """CSV and JSON are unrounded. A table rounds, to `decimals` in the columns named there."""
+    if format == "json":
+        rows = frame.fill_nan(None).to_dicts()
+        print(json.dumps(rows, default=_json_value, ensure_ascii=False, indent=1))
+    elif format == "csv":
+        _print_csv(frame)
+    else:
+        _print_aligned(frame, decimals or {})
+
+
+@contextmanager
+def progress() -> Iterator[Progress]:
+    """A live bar on a terminal; in a log, a line for each step."""
+    if not sys.stderr.isatty():
+        yield Lines()
+        return
+    from rich import progress as bars
+    from rich.console import Console
+
+    columns = (
+        bars.SpinnerColumn(),
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeElapsedColumn(),
+    )
+    with bars.Progress(*columns, console=Console(stderr=True), transient=True) as display:
+        yield _Bar(display)
+
+
+class Lines(Progress):
+    def __init__(self) -> None:
+        self.heading, self.quarter = "", 0
+
+    def start(self, step: str) -> None:
+        # Steps such as "Reserve: mack" come by the dozen, and one line stands for them all.
+        heading = step.partition(":")[0]
+        if heading != self.heading:
+            say(f"{heading}...")
+        self.heading, self.quarter = heading, 0
+
+    def advance(self, share_done: float) -> None:
+        if self.quarter < int(share_done * 4) < 4:
+            self.quarter = int(share_done * 4)
+            say(f"  {share_done:.0%}")
+
+    def say(self, message: str) -> None:
+        say(message)
+
+    def warn(self, message: str) -> None:
+        warn(message)
+
+
+class _Bar(Progress):
+    def __init__(self, display: Any) -> None:
+        self.display = display
+        self.task = display.add_task("", total=None)
+
+    def start(self, step: str) -> None:
+        self.display.remove_task(self.task)
+        self.task = self.display.add_task(printable(step), total=None)
+
+    def advance(self, share_done: float) -> None:
+        self.display.update(self.task, total=1, completed=share_done)
+
+    def say(self, message: str) -> None:
+        self.display.console.out(printable(message), highlight=False)
+
+    def warn(self, message: str) -> None:
+        self.display.console.out(printable(f"Warning: {message}"), highlight=False, style="yellow")
+
+
+def _json_value(value: Any) -> Any:
+    if isinstance(value, Decimal):
+        return int(value) if value == int(value) else float(value)
+    return value.isoformat() if hasattr(value, "isoformat") else str(value)
+
+
+def _print_csv(frame: "pl.DataFrame") -> None:
+    import polars as pl
+
+    from transforms.spreadsheet import as_text
+
+    # CSV has no form for lists, intervals or bytes, which a query may return.
+    unwritable = [
+        pl.Series(each.name, [None if value is None else str(value) for value in each.to_list()])
+        for each in frame
+        if each.dtype.is_nested() or each.dtype in (pl.Duration, pl.Binary, pl.Object)
+    ]
+    sys.stdout.write(as_text(frame.with_columns(unwritable)).write_csv(float_scientific=False))
+
+
+def _print_aligned(frame: "pl.DataFrame", decimals: Mapping[str, int]) -> None:
+    """Never cut to the terminal's width: a figure with its last digits missing is a wrong one."""
+    from rich.cells import cell_len
+
+    columns = []
+    for series in frame:
+        cells = [printable(series.name), *_cell_texts(series, decimals.get(series.name))]
+        width = max(map(cell_len, cells))
+        cells.insert(1, "-" * width)
+        pad = str.rjust if series.dtype.is_numeric() else str.ljust
+        columns.append([pad(cell, width + len(cell) - cell_len(cell)) for cell in cells])
+    for row in zip(*columns, strict=True):
+        print("  ".join(row).rstrip())
+
+
+def _cell_texts(series: "pl.Series", decimals: int | None) -> list[str]:
+    values = series.to_list()
+    if series.dtype.is_float() or series.dtype.is_decimal():
+        numbers = [value for value in values if value is not None]
+        if decimals is None:
+            is_whole = series.dtype.is_decimal() and all(each == int(each) for each in numbers)
+            decimals = 0 if is_whole else 2 if any(abs(each) >= 100 for each in numbers) else 4
+        return ["" if each is None else f"{each:z,.{decimals}f}" for each in values]
+    return ["" if each is None else printable(str(each)).replace("\n", " ") for each in values]

@@ -1,0 +1,31 @@
+"""Valuation dates, as users give them."""
+
+import calendar
+import re
+from datetime import date, datetime
+
+from schemas.errors import SettingsError
+
+
+def valuation_date(given: date | str, name: str = "--as-of") -> date:
+    """A month end. A month alone, such as 2024-12, means its last day."""
+    day = parse_day(given, name)
+    last = _month_end(day)
+    if day != last:
+        raise SettingsError(f"{name} {day} is not a month end. Did you mean {last}?")
+    return day
+
+
+def parse_day(given: date | str, name: str) -> date:
+    if isinstance(given, date):
+        return given.date() if isinstance(given, datetime) else given
+    try:
+        if re.fullmatch(r"\d{4}-\d\d", given):
+            return _month_end(date.fromisoformat(f"{given}-01"))
+        return date.fromisoformat(given)
+    except ValueError:
+        raise SettingsError(f"{name} '{given}' is not a date. Write it as 2024-12-31.") from None
+
+
+def _month_end(day: date) -> date:
+    return day.replace(day=calendar.monthrange(day.year, day.month)[1])

@@ -1,0 +1,1 @@
+"""The steps of a valuation that turn triangles into result tables."""

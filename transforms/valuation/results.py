@@ -1,0 +1,33 @@
+"""What a step of the valuation adds to the run."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from schemas.checks import Check
+from transforms.frames import stack
+
+
+@dataclass(frozen=True)
+class Results:
+    tables: dict[str, pl.DataFrame] = field(default_factory=dict)  # by the name of their bi view
+    checks: list[Check] = field(default_factory=list)
+
+    def table(self, name: str) -> pl.DataFrame:
+        return self.tables.get(name, pl.DataFrame())
+
+    @property
+    def failed(self) -> list[Check]:
+        return [check for check in self.checks if check.status == "failed"]
+
+
+def combine(parts: Iterable[Results]) -> Results:
+    frames, checks = defaultdict(list), []
+    for part in parts:
+        checks += part.checks
+        for name, frame in part.tables.items():
+            frames[name].append(frame)
+    tables = {name: stack(each) for name, each in frames.items()}
+    return Results(tables, list(dict.fromkeys(checks)))

@@ -1,0 +1,18 @@
+"""Reading all that a valuation needs, as it stood after one load."""
+
+from schemas.settings import Settings
+from transforms.intake import input_kinds
+from transforms.valuation.inputs import Inputs
+from warehouse import ledger
+from warehouse.database import Connection
+
+
+def read_inputs(con: Connection, settings: Settings, last_load: int | None = None) -> Inputs:
+    last_load = ledger.last_load(con) if last_load is None else last_load
+    tables = {}
+    for name, kind in input_kinds().items():
+        # Exposure that names no currency takes its segment's, which the triangles know.
+        currency = None if name == "exposure" else settings.ledger.currency
+        tables[name] = ledger.read_input(con, kind, last_load, currency=currency)
+    with_rows = {name: rows for name, rows in tables.items() if rows.height}
+    return Inputs(last_load, ledger.monthly_cells(con, settings, last_load), with_rows)
