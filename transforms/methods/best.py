@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from transforms.estimate import estimate
-from transforms.methods.projection import NotApplicableError, Projection
+from transforms.best.blend import COMPONENTS
+from transforms.best.explain import explain
+from transforms.best.forecast import forecast
+from transforms.methods.projection import NotApplicableError, Parameter, Projection
 from transforms.methods.registry import NoOptions, method
 from transforms.triangle import Triangle
 
@@ -15,9 +17,32 @@ def best_measure(triangle: Triangle) -> str:
 
 @method("docs/best-estimate.md", measures=("paid", "reported"), rebuilt=False, elapsed=True)
 def best(triangle: Triangle, options: NoOptions) -> Projection:
-    """The automatic estimate of the unpaid amount."""
+    """The automatic estimate, from paid, reported and exposure where each exists.
+
+    unpaid = a weighted mean of three views. paid: the payment pattern on the origin's expected
+    ultimate. case: the payments that followed the like open amounts before. reported: the reported
+    ultimate, less paid and less what will still be open at the last age. With one measure, only
+    its own view is taken. The expected ultimate is a credibility mean of the origin's chain ladder
+    figure and a loss ratio that walks from origin to origin. Recent diagonals count more.
+    """
     if triangle.measure != best_measure(triangle):
         raise NotApplicableError("It uses paid and reported together, and is shown under paid.")
-    future = estimate(triangle, "chain_ladder").future
-    error = 0.25 * future.sum(axis=2)
-    return Projection(future, covariance=np.einsum("so,sp->sop", error, error))
+    if not triangle.grid.linked.any():
+        raise NotApplicableError(
+            "No origin is known at two ages, so there is no development to learn from. Use a finer "
+            "grain, or expected_claims."
+        )
+    result = forecast(triangle)
+    blend = result.blend
+    parameters = [Parameter("own_credibility", blend.credibility, "origin")]
+    for position, name in enumerate(COMPONENTS):
+        has_part = result.with_case[:, None] | (name == triangle.measure)
+        for kind, values in (("weight", blend.weights), ("reserve", blend.reserves)):
+            shown = np.where(has_part, values[:, :, position], np.nan)
+            parameters.append(Parameter(f"{name}_{kind}", shown, "origin"))
+    return Projection(
+        blend.future,
+        covariance=result.covariance(),
+        parameters=parameters,
+        notes=explain(triangle, result),
+    )

@@ -1,0 +1,39 @@
+"""Every constant of the automatic estimate. Times are in years, so they hold at any grain.
+
+`python -m benchmarks.accuracy_fit` refits those in `Fitted` and cross-validates them.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """Fitted to the outcomes of Schedule P, accident years 1988 to 1997."""
+
+    # The estimate.
+    half_life: float = 1.7  # years back at which a diagonal counts half
+    prior_claims: float = 30.0  # open claims that an age needs for its own rates to count half
+    paid_weight: float = 1.0  # of `paid` in an origin with nothing paid, where `case` has 1
+    reported_weight: float = 0.7  # of `reported`, where `case` has 1
+    # The range.
+    own_error: float = 1.0  # multiple of the error that the segment's own residuals imply
+    own_error_alone: float = 1.0  # the same, where there is one measure to go on
+    disagreement: float = 1.0  # multiple of the spread between the components
+    systemic: float = 0.1  # error that no history shows, as a share of the reserve
+    systemic_alone: float = 0.1
+    skew: float = 1.0  # how far a wide range leans to the high side; at most 1
+
+
+FITTED = Fitted()
+
+# Round figures, set by reasoning and trials. The outcomes barely tell them from half or double.
+EXPECTED_SHARE = 0.5  # of the expected unpaid amount, added to case reserves as what is open
+AGE_HALF_LIFE = 3.0  # years apart at which a neighbouring age counts half
+ORIGIN_HALF_LIFE = 2.0  # the same for origins, in the first guess of their level
+LEVEL_STEP = 0.07  # yearly standard deviation of the loss ratio's random walk
+BLIND_STEP = 0.15  # the same for the amount of claims, where exposure is not given
+PRICE_SHARE = 0.3  # of a change in exposure that may be price rather than risk
+TREND = 0.03  # prior standard deviation of the level's yearly trend
+SEASON = 0.15  # prior standard deviation of a season's level
+QUIET = 0.003  # own error, as a share of the reserve, under which data counts as noiseless
+UNSEEN_ERROR = 0.5  # error, as a share of the reserve, of a triangle too small to show its own

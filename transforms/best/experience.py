@@ -1,0 +1,72 @@
+"""What the automatic estimate reads from a triangle."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from transforms.best.arrays import by_age, ratio
+from transforms.development import selected_pattern
+from transforms.grid import Array, Grid
+from transforms.triangle import Triangle
+
+
+@dataclass(frozen=True)
+class Experience:
+    """One measure's history, with the actuary's judgement on it."""
+
+    grid: Grid
+    cumulative: Array  # (S, O, A), flat through the future
+    used: Array  # (S, O, A-1) 1 where a link ratio is observed and not left out, else 0
+    chosen: Array  # (S, A-1) 1 / factor where the actuary chose the factor, else NaN
+    exposure: Array  # (S, O) of whole origins; NaN where not given
+
+    @property
+    def latest(self) -> Array:
+        return self.cumulative[:, :, -1]
+
+    def take(self, keep: Array) -> "Experience":
+        """Only the segments where the (S,) mask is true."""
+        arrays = (self.cumulative, self.used, self.chosen, self.exposure)
+        return Experience(self.grid, *(each[keep] for each in arrays))
+
+    def recent(self, half_life: float) -> Array:
+        """(O, A-1) the weight of each link ratio for how long ago it was seen."""
+        years_ago = -np.minimum(self.grid.calendar[:, 1:], 0) * self.grid.development_months / 12
+        return 0.5 ** (years_ago / half_life)
+
+
+def read_experience(triangle: Triangle, elapsed: bool = False) -> Experience:
+    """With `elapsed`, of only those accident months that have elapsed in the newest origin."""
+    pattern = selected_pattern(triangle)
+    used = pattern.used.astype(float)
+    cumulative = triangle.cumulative
+    before, after = by_age(used, cumulative[:, :, :-1]), by_age(used, cumulative[:, :, 1:])
+    volume = np.where((before > 0) & (after > 0), ratio(after, before), 1)
+    is_chosen = ~np.isclose(pattern.factors, volume, rtol=1e-9, atol=0)
+    steps = ratio(np.ones(1), pattern.factors, 1)
+    if elapsed:
+        steps = ratio(pattern.developed[:, -1, :-1], pattern.developed[:, -1, 1:], 1)
+        cells = {(triangle.measure, "none"): triangle.elapsed_cells[triangle.measure]}
+        cumulative = triangle.with_(cells=cells, elapsed_cells={}).cumulative
+    chosen = np.where(is_chosen, steps, np.nan)
+    return Experience(triangle.grid, cumulative, used, chosen, _whole_exposure(triangle))
+
+
+def _whole_exposure(triangle: Triangle) -> Array:
+    """A part-elapsed origin's exposure grossed up, so that it compares with the earlier ones.
+
+    Exposure may be earned evenly or follow the season of the claims. Those two readings bound the
+    whole, and the figure between them that is nearest to the origin before is taken.
+    """
+    grid = triangle.grid
+    if triangle.exposure is None:
+        return np.full(triangle.latest.shape, np.nan)
+    if triangle.elapsed_share is None or len(grid.origins) < 2:
+        return triangle.exposure
+    assert triangle.whole_exposure is not None
+    whole = triangle.exposure.copy()
+    even = whole[:, -1] * grid.origin_months / min(grid.ages[grid.last[-1]], grid.origin_months)
+    seasonal = triangle.whole_exposure[:, -1]
+    before = np.where(whole[:, -2] > 0, whole[:, -2], even)
+    whole[:, -1] = np.clip(before, np.minimum(even, seasonal), np.maximum(even, seasonal))
+    return whole

@@ -1,0 +1,40 @@
+"""The automatic estimate in words."""
+
+import numpy as np
+
+from transforms.best.arrays import ratio
+from transforms.best.forecast import Forecast
+from transforms.methods.projection import Remark
+from transforms.triangle import Triangle
+
+
+def explain(triangle: Triangle, result: Forecast) -> list[Remark]:
+    """What each segment's figure rests on, and why."""
+    blend = result.blend
+    size = np.abs(blend.future).sum(axis=2)
+    size += size.sum(axis=1, keepdims=True) == 0
+    shares = ratio((blend.weights * size[:, :, None]).sum(axis=1), size.sum(axis=1)[:, None])
+    mixed = [
+        f"Weights: paid pattern {paid:.0%}, case run-off {case:.0%}, reported {reported:.0%}; the "
+        "paid pattern counts less as an origin is paid off."
+        for paid, case, reported in shares.tolist()
+    ]
+    notes: list[Remark] = [(result.with_case, mixed), (~result.with_case, _why_alone(triangle))]
+    if triangle.exposure is None:
+        given = np.zeros(size.shape, dtype=bool)
+    else:
+        given = triangle.exposure > 0
+    some, every = given.any(axis=1), given.all(axis=1)
+    return [
+        *notes,
+        (~some, "With no exposure, expected claims follow the neighbouring origins."),
+        (some & ~every, "Origins with no exposure above 0 follow their neighbours."),
+    ]
+
+
+def _why_alone(triangle: Triangle) -> str:
+    if triangle.measure == "reported":
+        return "It rests on reported alone, as there are no payments."
+    if triangle.truncated and triangle.has("reported"):
+        return "It rests on paid alone, as the history starts after the first accidents."
+    return "It rests on paid alone, as there is no history of case reserves."

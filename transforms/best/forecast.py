@@ -1,0 +1,86 @@
+"""The automatic estimate of one batch of segments: which data it rests on, and its error."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from transforms.best import constants
+from transforms.best.arrays import ratio
+from transforms.best.blend import Blend, alone, together
+from transforms.best.constants import FITTED, Fitted
+from transforms.best.experience import read_experience
+from transforms.grid import Array
+from transforms.triangle import Triangle
+
+
+@dataclass(frozen=True)
+class Forecast:
+    blend: Blend
+    with_case: Array  # (S,) whether case reserves had a part in it
+    spare_links: Array  # (S,) link ratios beyond the one that each age needs for its factor
+
+    def covariance(self, fitted: Fitted = FITTED) -> Array:
+        """(S, O, O) own volatility + disagreement between the components + a systemic part."""
+        blend = self.blend
+        own = np.where(self.with_case, fitted.own_error, fitted.own_error_alone)
+        apart = (blend.reserves - blend.future.sum(axis=2)[:, :, None]) * np.sqrt(blend.weights)
+        shown = own[:, None, None] ** 2 * blend.covariance
+        shown += fitted.disagreement**2 * apart @ apart.transpose(0, 2, 1)
+        gross = np.abs(blend.future).sum(axis=2)
+        variance = shown.sum(axis=(1, 2))
+        noisy = ratio(variance, variance + (constants.QUIET * gross.sum(axis=1)) ** 2)
+        systemic = np.where(self.with_case, fitted.systemic, fitted.systemic_alone) * noisy
+        unseen = constants.UNSEEN_ERROR / (1 + self.spare_links)
+        common = np.hypot(systemic, unseen)[:, None] * gross
+        return shown + common[:, :, None] * common[:, None]
+
+
+def forecast(triangle: Triangle, fitted: Fitted = FITTED) -> Forecast:
+    links = _case_links(triangle)
+    with_case = links.any(axis=(1, 2))
+    blend = _blend(triangle, links, fitted, elapsed=False)
+    if triangle.elapsed_share is not None:
+        blend = _with_newest(blend, _blend(triangle, links, fitted, elapsed=True))
+    count = read_experience(triangle).used.sum(axis=1)
+    return Forecast(blend, with_case, np.maximum(count - 1, 0).sum(axis=1))
+
+
+def _case_links(triangle: Triangle) -> Array:
+    """(S, O, A-1) the observed links from the first diagonal that shows a case reserve on.
+
+    There are none in a ledger of payments alone, nor in a truncated one: there, claims reported
+    before the history starts are paid inside it, so reported less paid is not the case reserve.
+    """
+    grid = triangle.grid
+    if triangle.measure != "paid" or not triangle.has("reported") or triangle.truncated:
+        return np.zeros((len(triangle.segments), *grid.linked.shape), dtype=bool)
+    case = triangle.of("reported").cumulative - triangle.cumulative
+    kept = (case > 1e-9 * np.abs(triangle.cumulative)) & grid.past
+    first = np.where(kept, grid.calendar, 1).min(axis=(1, 2))
+    return grid.linked & (grid.calendar[:, :-1] >= first[:, None, None])
+
+
+def _blend(triangle: Triangle, links: Array, fitted: Fitted, elapsed: bool) -> Blend:
+    with_case = links.any(axis=(1, 2))
+    own = read_experience(triangle, elapsed)
+    if not with_case.any():
+        return alone(own, triangle.measure, fitted)
+    both = together(own, read_experience(triangle.of("reported"), elapsed), links, fitted)
+    if not with_case.all():
+        rest = alone(own.take(~with_case), triangle.measure, fitted)
+        for field in fields(Blend):
+            getattr(both, field.name)[~with_case] = getattr(rest, field.name)
+    return both
+
+
+def _with_newest(whole: Blend, elapsed: Blend) -> Blend:
+    """The newest origin from the triangle of its elapsed months, and the others from the whole."""
+    covariance = whole.covariance
+    variance = elapsed.covariance[:, -1, -1]
+    scale = np.sqrt(ratio(variance, covariance[:, -1, -1]))[:, None]
+    covariance[:, -1] *= scale
+    covariance[:, :, -1] *= scale
+    covariance[:, -1, -1] = variance
+    for name in ("future", "reserves", "weights", "credibility"):
+        getattr(whole, name)[:, -1] = getattr(elapsed, name)[:, -1]
+    return whole
