@@ -31,3 +31,8 @@ def invert(matrices: Array) -> Array:
         singular = (np.linalg.slogdet(matrices)[0] == 0)[:, None, None]
         inverse = np.linalg.inv(np.where(singular, np.eye(matrices.shape[1]), matrices))
         return np.where(singular, np.nan, inverse)
+
+
+def anywhere(mask: Array) -> Array:
+    """(S,) whether the mask is true anywhere in each segment."""
+    return np.asarray(mask.any(axis=tuple(range(1, mask.ndim))))

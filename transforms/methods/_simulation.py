@@ -8,6 +8,7 @@ from pydantic import Field
 
 from schemas.settings.section import Section
 from transforms.grid import Array
+from transforms.methods.projection import Remark
 from transforms.triangle import Triangle
 
 # Draws are made this many at a time, so memory does not grow with their number.
@@ -23,6 +24,11 @@ def stream(triangle: Triangle, segment: int) -> np.random.Generator:
     name = f"{triangle.segments[segment]}\n{triangle.currency or ''}".encode()
     digest = int.from_bytes(hashlib.sha256(name).digest()[:16])
     return np.random.Generator(np.random.SFC64([triangle.seed, digest]))
+
+
+def to_simulate(wanted: Array, refused: list[Remark]) -> list[int]:
+    """The positions of the wanted segments that have not been refused."""
+    return np.flatnonzero(wanted & ~np.any([mask for mask, _ in refused], axis=0)).tolist()
 
 
 def batches(draws: int) -> Iterator[slice]:

@@ -9,10 +9,10 @@ from pydantic import Field
 from transforms.development import selected_tail
 from transforms.estimate import estimate
 from transforms.grid import Array
-from transforms.methods._arrays import divide
+from transforms.methods._arrays import anywhere, divide
 from transforms.methods._logs import LogFit, find_threshold, fit_logs
 from transforms.methods._plausible import out_of_scale
-from transforms.methods._simulation import DrawOptions, Moments, batches, stream
+from transforms.methods._simulation import DrawOptions, Moments, batches, stream, to_simulate
 from transforms.methods.projection import NotApplicableError, Parameter, Projection, Remark
 from transforms.methods.registry import method
 from transforms.triangle import AMOUNTS, Triangle
@@ -73,7 +73,7 @@ def bayesian_log_normal(triangle: Triangle, options: BayesianOptions) -> Project
     count, origins, _ = actual.shape
     future, covariance = np.zeros(actual.shape), np.zeros((count, origins, origins))
     draws, dominated = np.zeros((count, options.draws)), np.zeros(count, dtype=bool)
-    for each in np.flatnonzero(cells.any(axis=(1, 2)) & ~np.any([mask for mask, _ in refused], 0)):
+    for each in to_simulate(anywhere(cells), refused):
         random, moments = stream(triangle, each), Moments(np.zeros(origins))
         shift = threshold[each] * weights[each]
         for batch in batches(options.draws):
@@ -117,7 +117,7 @@ def _units(triangle: Triangle, per: str) -> _Units:
     exposure = triangle.whole_exposure
     if per == "exposure" and exposure is not None:
         reason = "Per exposure, it needs exposure above 0 in every origin."
-        return _Units(ones * exposure[:, :, None], None, [(~(exposure > 0).all(axis=1), reason)])
+        return _Units(ones * exposure[:, :, None], None, [(anywhere(~(exposure > 0)), reason)])
     if not triangle.has(per):
         raise NotApplicableError(f"The option per needs {per}, which the data does not have.")
     counts, known = triangle.of(per), triangle.grid.known

@@ -6,11 +6,11 @@ import numpy as np
 
 from transforms.development import developed_now, selected_pattern
 from transforms.grid import Array, Grid
-from transforms.methods._arrays import divide
+from transforms.methods._arrays import anywhere, divide
 from transforms.methods._mack import history_note
 from transforms.methods._plausible import out_of_scale
 from transforms.methods._poisson import TOO_FEW_CELLS, pearson
-from transforms.methods._simulation import DrawOptions, Moments, batches, stream
+from transforms.methods._simulation import DrawOptions, Moments, batches, stream, to_simulate
 from transforms.methods.projection import Parameter, Projection, Remark
 from transforms.methods.registry import method
 from transforms.triangle import Triangle
@@ -72,7 +72,7 @@ def bootstrap(triangle: Triangle, options: DrawOptions) -> Projection:
     expected, covariance = np.zeros((count, origins, ages + 1)), np.zeros((count, origins, origins))
     draws, held, negative = np.zeros((count, options.draws)), np.zeros(count), np.zeros(count)
     share = triangle.elapsed_share
-    for each in np.flatnonzero(to_come.any(axis=1) & ~np.any([mask for mask, _ in refused], 0)):
+    for each in to_simulate(anywhere(to_come != 0), refused):
         residuals = fit.residuals[each][fit.counted[each]]
         residuals = (residuals - residuals.mean()) * np.sqrt(len(residuals) / fit.freedom[each])
         model = _Model(

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from schemas.settings.section import Section
 from transforms.grid import Array
-from transforms.methods._arrays import diagonal, divide, invert
+from transforms.methods._arrays import anywhere, diagonal, divide, invert
 from transforms.methods._plausible import out_of_scale
 from transforms.methods._poisson import TOO_FEW_CELLS, pearson
 from transforms.methods.projection import NotApplicableError, Parameter, Projection, Remark
@@ -87,7 +87,7 @@ def clark(triangle: Triangle, options: ClarkOptions) -> Projection:
     exposure, groups = _groups(triangle, options)
     exposed = groups.T @ (exposure[:, :, None] * grid.known)
     totals = _Totals(actual.sum(axis=1), actual.sum(axis=2) @ groups, exposed)
-    empty, no_exposure = ~actual.any(axis=(1, 2)), ~(exposure > 0).all(axis=1)
+    empty, no_exposure = ~anywhere(actual != 0), anywhere(~(exposure > 0))
     curve = _curve(triangle, options, grid.ages)
     parameters, curvature, fitted = _maximise(curve, totals, ~empty & ~no_exposure)
 
@@ -118,8 +118,8 @@ def clark(triangle: Triangle, options: ClarkOptions) -> Projection:
         (no_exposure, "The cape_cod form needs exposure above 0 in every origin."),
         (
             ~fitted & ~empty,
-            "No rising curve fits, as happens where amounts fall with age or all come at once. "
-            "Use chain_ladder.",
+            "No curve fits, as happens where amounts fall with age, all come at once or show no "
+            "sign of slowing. Use chain_ladder.",
         ),
         ((spread.freedom <= 0) & ~empty, TOO_FEW_CELLS),
         (

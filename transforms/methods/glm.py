@@ -7,7 +7,7 @@ from pydantic import Field
 
 from schemas.settings.section import Section
 from transforms.grid import Array
-from transforms.methods._arrays import diagonal, divide, later_product
+from transforms.methods._arrays import anywhere, diagonal, divide, later_product
 from transforms.methods._mack import history_note
 from transforms.methods._plausible import out_of_scale
 from transforms.methods._poisson import TOO_FEW_CELLS, pearson
@@ -132,7 +132,7 @@ def _marginal_totals(triangle: Triangle) -> _Fit:
     by_age = np.diff(developed, axis=1, prepend=0)
     notes: list[Remark] = [
         (
-            (by_age < 0).any(axis=1),
+            anywhere(by_age < 0),
             "An age's total is negative: its cells have the variance of positive ones.",
         ),
         history_note(triangle),
@@ -174,7 +174,7 @@ def _unfit(triangle: Triangle, options: GlmOptions, design: Array | None) -> lis
     known, actual = triangle.grid.known, triangle.incremental
     refused: list[Remark] = [
         (
-            ~(_offset(triangle, options) > 0).all(axis=1),
+            anywhere(~(_offset(triangle, options) > 0)),
             "The option exposure needs exposure above 0 in every origin.",
         )
     ]
@@ -182,7 +182,7 @@ def _unfit(triangle: Triangle, options: GlmOptions, design: Array | None) -> lis
         outside = actual <= 0 if options.power == 2 else actual < 0
         needs = "above 0" if options.power == 2 else "of 0 or more"
         reason = f"Power {options.power:g} needs increments {needs}. Use power 1."
-        refused.append(((outside & known).any(axis=(1, 2)), reason))
+        refused.append((anywhere(outside & known), reason))
     if design is None:
         refused.append((~is_connected((actual != 0) & known), DISCONNECTED))
     return refused

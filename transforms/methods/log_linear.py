@@ -8,7 +8,7 @@ from pydantic import Field
 
 from schemas.settings.section import Section
 from transforms.grid import Array
-from transforms.methods._arrays import diagonal, divide
+from transforms.methods._arrays import anywhere, diagonal, divide
 from transforms.methods._logs import LogFit, find_threshold, fit_logs
 from transforms.methods._plausible import out_of_scale
 from transforms.methods.projection import Parameter, Projection, Remark
@@ -92,7 +92,7 @@ def _project(triangle: Triangle, fit: LogFit, threshold: Array, back_transform: 
     refused: list[Remark] = [
         *fit.refused,
         (
-            (shifted < 0).any(axis=(1, 2)),
+            anywhere(shifted < 0),
             "The unbiased mean of a cell is negative, as happens with few cells and a large "
             "sigma. Use another back_transform.",
         ),

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from transforms.development import selected_pattern
 from transforms.grid import Array
-from transforms.methods._arrays import divide
+from transforms.methods._arrays import anywhere, divide
 from transforms.methods._mack import (
     Steps,
     TailOptions,
@@ -103,8 +103,8 @@ def verrall(triangle: Triangle, options: VerrallOptions) -> Projection:
     has one of its own for each age, sigma² × cumulative, and its error is Mack's.
     """
     seen, factors = scatter(triangle), selected_pattern(triangle).factors
-    shrinks = (factors < 1).any(axis=1)
-    normal = shrinks | ((triangle.incremental < 0) & triangle.grid.known).any(axis=(1, 2))
+    shrinks = anywhere(factors < 1)
+    normal = shrinks | anywhere((triangle.incremental < 0) & triangle.grid.known)
     if options.form:
         normal = np.full_like(normal, options.form == "normal")
     shape = factors * np.maximum(factors - 1, 0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from transforms.development import selected_pattern
 from transforms.grid import Array
-from transforms.methods._arrays import divide
+from transforms.methods._arrays import anywhere, divide
 from transforms.methods._mack import SigmaOptions, scatter, sigma_squared
 from transforms.methods._plausible import out_of_scale
 from transforms.methods.projection import Parameter, Projection, Remark
@@ -54,7 +54,7 @@ def munich(triangle: Triangle, options: SigmaOptions) -> Projection:
     shown = BOTH.index(triangle.measure)
     future = np.diff(paths[shown], axis=2, prepend=0) * grid.future
     lowest = np.minimum(paths[0][:, :, -1], paths[1][:, :, -1])
-    sinks = ((lowest < 0) & (paid.latest >= 0) & (reported.latest >= 0)).any(axis=1)
+    sinks = anywhere((lowest < 0) & (paid.latest >= 0) & (reported.latest >= 0))
     refused: list[Remark] = [
         *sides[0].refused,
         *sides[1].refused,
@@ -89,7 +89,7 @@ def _side(own: Triangle, other: Triangle, options: SigmaOptions) -> _Side:
         *pattern.notes,
         *[note for note in notes if not any(note is each for each in seen.notes)],
         (correlation < 0, f"{name} has a negative λ, so its factors are not corrected."),
-        ((slope > most).any(axis=1), f"{name} has a tiny rho at some age: its correction is held."),
+        (anywhere(slope > most), f"{name} has a tiny rho at some age: its correction is held."),
     ]
     parameters = [
         Parameter("lambda", correlation),

@@ -6,7 +6,7 @@ import numpy as np
 
 from transforms.development import selected_pattern, selected_tail
 from transforms.grid import Array
-from transforms.methods._arrays import diagonal, divide, invert
+from transforms.methods._arrays import anywhere, diagonal, divide, invert
 from transforms.methods._mack import extend_by_macks_rule, extend_log_linearly
 from transforms.methods._plausible import out_of_scale
 from transforms.methods.projection import Parameter, Projection, Remark
@@ -50,7 +50,8 @@ def paid_incurred_chain(triangle: Triangle, options: NoOptions) -> Projection:
     Paid and reported are taken to meet at the last age. Each origin's present gap between them
     then tells on its own future and on the means, which have flat priors. An origin at the last
     age keeps its own figures. The reported tail is applied to both measures. The link ratios in
-    use are honoured, but not averages or typed factors.
+    use are honoured, but not averages or typed factors. The variance of an age with one ratio is
+    extrapolated log-linearly, and all variances are taken as known, which understates the error.
     """
     grid, paid, reported = triangle.grid, triangle.of("paid"), triangle.of("reported")
     is_open = grid.future.any(axis=1) & ((paid.latest != 0) | (reported.latest != 0))
@@ -90,7 +91,7 @@ def paid_incurred_chain(triangle: Triangle, options: NoOptions) -> Projection:
     notes: list[Remark] = [
         *chains[0].notes,
         *chains[1].notes,
-        (apart.any(axis=1), "Paid and reported still differ at the last age, where it joins them."),
+        (anywhere(apart), "Paid and reported still differ at the last age, where it joins them."),
     ]
     parameters = [
         Parameter("log_factor", means, "age"),
@@ -110,22 +111,18 @@ def _chain(triangle: Triangle, ahead: Array) -> _Chain:
     starts = (first > 0) & triangle.grid.known[:, :1] & (triangle.measure == "paid")
     _, start_variance, _ = _moments(np.log(np.where(starts, first, 1)), starts)
     measured = count > 1
-    on_line = extend_log_linearly(
-        np.column_stack([start_variance, variance]),
-        np.pad(measured, ((0, 0), (1, 0))) | (np.arange(count.shape[1] + 1) == 0),
-    )[:, 1:]
-    fits = (variance > 0).sum(axis=1, keepdims=True) > 1
-    variance = np.where(
-        fits,
-        np.minimum(on_line, variance.max(axis=1, keepdims=True, initial=0)),
-        extend_by_macks_rule(variance, measured),
-    )
-    variance = np.maximum(variance, LEAST_VARIANCE)
-    needed = ahead.any(axis=1)
+    with_start = np.column_stack([start_variance, variance])
+    on_line = extend_log_linearly(with_start, np.insert(measured, 0, True, axis=1))[:, 1:]
+    by_rule = extend_by_macks_rule(variance, measured)
+    # The line cannot see variances of 0, so it must not revive development that has ended.
+    fits = ((variance > 0).sum(axis=1, keepdims=True) > 1) & (by_rule > 0)
+    largest = variance.max(axis=1, keepdims=True, initial=0)
+    variance = np.maximum(np.where(fits, np.minimum(on_line, largest), by_rule), LEAST_VARIANCE)
+    needed = ahead.sum(axis=1) > 0
     name = triangle.measure
     refused: list[Remark] = [
         (
-            needed.any(axis=1) & ~measured.any(axis=1),
+            anywhere(needed) & ~anywhere(measured),
             f"No age has two {name} link ratios, so their variance cannot be measured. Use "
             "chain_ladder.",
         )
