@@ -10,6 +10,7 @@ from transforms.development import selected_pattern
 from transforms.frames import cell_rows, segment_rows, stack
 from transforms.grid import Array
 from transforms.methods._arrays import divide
+from transforms.methods._columns import cumulative
 from transforms.methods._mack import scatter
 from transforms.triangle import Triangle
 
@@ -18,7 +19,7 @@ LEVEL = 0.05
 
 def mack_test_rows(triangle: Triangle) -> pl.DataFrame:
     """Two rows for each segment. `passed` is null where there are too few link ratios to tell."""
-    before = triangle.cumulative[:, :, :-1]
+    before = cumulative(triangle)[:, :, :-1]
     usable = selected_pattern(triangle).used & (before > 0)
     # Rounded, so that ratios which differ by rounding alone are ties.
     ratios = np.where(usable, divide(triangle.cumulative[:, :, 1:], before).round(12), np.inf)

@@ -54,7 +54,7 @@ def fit_logs(values: Array, cells: Array) -> LogFit:
     logs = np.log(np.where(cells, values, 1))
     origins, ages = system.solve(logs)
     residuals = (logs - origins[:, :, None] - ages[:, None]) * cells
-    has_origin, has_age = cells.any(axis=2), cells.any(axis=1)
+    has_origin, has_age = cells.sum(axis=2) > 0, cells.sum(axis=1) > 0
     count = cells.sum(axis=(1, 2))
     freedom = count - has_origin.sum(axis=1) - has_age.sum(axis=1) + 1
     return LogFit(

@@ -12,7 +12,8 @@ from pydantic import Field
 from schemas.settings.section import Section
 from transforms.development import selected_pattern
 from transforms.grid import Array
-from transforms.methods._arrays import divide, later_product
+from transforms.methods._arrays import anywhere, divide, later_product
+from transforms.methods._columns import cumulative, without_dust
 from transforms.methods.projection import Parameter, Remark
 from transforms.triangle import Triangle
 
@@ -77,8 +78,8 @@ def scatter(triangle: Triangle) -> Scatter:
 
 def _scatter(triangle: Triangle) -> Scatter:
     pattern = selected_pattern(triangle)
-    before = triangle.cumulative[:, :, :-1] * pattern.used
-    after = triangle.cumulative[:, :, 1:]
+    before = cumulative(triangle)[:, :, :-1] * pattern.used
+    after = cumulative(triangle)[:, :, 1:]
     usable, size = before != 0, np.abs(before)
     deviations = (after - pattern.factors[:, None] * before) * usable / np.sqrt(size + ~usable)
     # Rounding must not pass for scatter: a sigma of 1e-13 would bend the log-linear rule.
@@ -91,11 +92,11 @@ def _scatter(triangle: Triangle) -> Scatter:
             "Growth from a cumulative of 0 is left out of sigma, so the error is understated.",
         ),
         (
-            (triangle.cumulative < 0).any(axis=(1, 2)),
+            anywhere(cumulative(triangle) < 0),
             "A negative cumulative has the variance of a positive one of its size.",
         ),
     ]
-    volume = divide(np.einsum("soa->sa", before) ** 2, gross)
+    volume = divide(without_dust(np.einsum("soa->sa", before), gross) ** 2, gross)
     return Scatter(usable, deviations, usable.sum(axis=1), squares, volume, notes)
 
 
@@ -104,7 +105,7 @@ def sigma_squared(triangle: Triangle, rule: SigmaRule) -> tuple[Array, list[Rema
     seen = scatter(triangle)
     measured = seen.count > 1
     sigma2 = divide(seen.squares, seen.count - 1) * measured
-    filled = ~measured.all(axis=1)
+    filled = anywhere(~measured)
     where = "Sigma at ages with under two link ratios"
     if not isinstance(rule, str):
         given = np.where(measured, sigma2, rule**2)
@@ -119,7 +120,9 @@ def sigma_squared(triangle: Triangle, rule: SigmaRule) -> tuple[Array, list[Rema
         (filled & ~on_line, f"{where} follows Mack's rule{why}."),
     ]
     develops = triangle.grid.future.any(axis=1) | (selected_pattern(triangle).tail != 1)[:, None]
-    unmeasured = ~measured.any(axis=1) & ((triangle.latest != 0) & develops).any(axis=1)
+    unmeasured = ~measured.any(axis=1) & ((cumulative(triangle)[:, :, -1] != 0) & develops).any(
+        axis=1
+    )
     reason = (
         "No age has two link ratios, so their variance cannot be measured. Use chain_ladder, or "
         "give a number for the option sigma."
@@ -138,7 +141,7 @@ def extend_by_macks_rule(variance: Array, measured: Array) -> Array:
     early = np.arange(variance.shape[1]) < first[:, None]
     variance = np.where(early, np.take_along_axis(variance, first[:, None], axis=1), variance)
     gaps = ~measured & ~early
-    for step in np.flatnonzero(gaps.any(axis=0)):
+    for step in np.flatnonzero(gaps.any(axis=0)).tolist():
         a, b = variance[:, max(step - 2, 0)], variance[:, max(step - 1, 0)]
         rule = np.minimum(divide(b**2, a), np.minimum(a, b))
         variance[:, step] = np.where(gaps[:, step], rule, variance[:, step])
@@ -166,9 +169,10 @@ def log_line(values: Array) -> tuple[Array, Array]:
 
 def steps_ahead(triangle: Triangle, sigma2: Array, options: TailOptions) -> Steps:
     grid, pattern = triangle.grid, selected_pattern(triangle)
+    latest = cumulative(triangle)[:, :, -1]
     growth = np.pad(pattern.factors.cumprod(axis=1), ((0, 0), (1, 0)), constant_values=1)
     to_take = np.arange(len(grid.ages)) >= grid.last[:, None]
-    ahead = divide(triangle.latest, growth[:, grid.last])[:, :, None] * growth[:, None] * to_take
+    ahead = divide(latest, growth[:, grid.last])[:, :, None] * growth[:, None] * to_take
     volume = scatter(triangle).volume
     if not volume.all():
         # A factor with no data behind it is taken to be as uncertain as a single link ratio.
@@ -192,7 +196,7 @@ def steps_ahead(triangle: Triangle, sigma2: Array, options: TailOptions) -> Step
 
 def history_note(triangle: Triangle) -> Remark:
     text = "The error takes the amounts estimated for before the history starts as known."
-    return triangle.missing.any(axis=1), text
+    return anywhere(triangle.missing != 0), text
 
 
 def _tail(

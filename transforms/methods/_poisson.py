@@ -6,6 +6,7 @@ import numpy as np
 
 from transforms.grid import Array
 from transforms.methods._arrays import divide
+from transforms.methods._columns import DUST, without_dust
 from transforms.methods.projection import Remark
 
 TOO_FEW_CELLS = (
@@ -31,12 +32,12 @@ def pearson(
     A cell fitted at 0 has no variance, so it is no evidence of the dispersion.
     """
     size = np.abs(fitted)
-    counted = cells & (size > 1e-13 * size.max(axis=(1, 2), keepdims=True))
+    counted = cells & (size > DUST * size.max(axis=(1, 2), keepdims=True))
     residuals = (actual - fitted) * counted / np.where(counted, size, 1) ** (power / 2)
     if parameters is None:
         parameters = counted.any(axis=2).sum(axis=1) + counted.any(axis=1).sum(axis=1) - 1
     freedom = (counted.sum(axis=(1, 2)) - parameters) * counted.any(axis=(1, 2))
     dispersion = divide(np.einsum("soa,soa->s", residuals, residuals), np.maximum(freedom, 0))
-    dropped = (cells & ~counted & (np.abs(actual) > 1e-9)).any(axis=(1, 2))
+    dropped = (cells & ~counted & (without_dust(actual) != 0)).any(axis=(1, 2))
     note = "Amounts in cells that are fitted at 0 are left out of the dispersion."
     return Pearson(counted, residuals, freedom, dispersion, (dropped, note))

@@ -10,6 +10,7 @@ from transforms.development import selected_tail
 from transforms.estimate import estimate
 from transforms.grid import Array
 from transforms.methods._arrays import anywhere, divide
+from transforms.methods._columns import without_dust
 from transforms.methods._logs import LogFit, find_threshold, fit_logs
 from transforms.methods._plausible import out_of_scale
 from transforms.methods._simulation import DrawOptions, Moments, batches, stream, to_simulate
@@ -56,7 +57,7 @@ def bayesian_log_normal(triangle: Triangle, options: BayesianOptions) -> Project
     binomial around their chain ladder. With over 500 future cells, an origin's are drawn as one
     log-normal with the mean and variance of their sum.
     """
-    grid, actual = triangle.grid, triangle.incremental
+    grid, actual = triangle.grid, without_dust(triangle.incremental)
     units = _units(triangle, options.per)
     cells = grid.known & (units.cells > 0) & actual.any(axis=(1, 2), keepdims=True)
     values = divide(actual, units.cells * cells)

@@ -6,13 +6,15 @@ import numpy as np
 
 from transforms.development import developed_now, selected_pattern
 from transforms.grid import Array, Grid
-from transforms.methods._arrays import anywhere, divide
+from transforms.methods._arrays import divide
+from transforms.methods._columns import cumulative, without_dust
 from transforms.methods._mack import history_note
 from transforms.methods._plausible import out_of_scale
 from transforms.methods._poisson import TOO_FEW_CELLS, pearson
 from transforms.methods._simulation import DrawOptions, Moments, batches, stream, to_simulate
+from transforms.methods.chain_ladder import chain_ladder
 from transforms.methods.projection import Parameter, Projection, Remark
-from transforms.methods.registry import method
+from transforms.methods.registry import NoOptions, method
 from transforms.triangle import Triangle
 
 # A resampled column total is held at this share of the fitted one, and a resampled factor at this
@@ -57,27 +59,30 @@ def bootstrap(triangle: Triangle, options: DrawOptions) -> Projection:
     where their mean is double the chain ladder's.
     """
     grid, pattern = triangle.grid, selected_pattern(triangle)
-    ultimate = divide(triangle.latest, developed_now(triangle, pattern))
-    cumulative = pattern.developed * ultimate[:, :, None]
-    fitted = np.diff(cumulative, axis=2, prepend=0) * grid.past
+    latest = cumulative(triangle)[:, :, -1]
+    totals = pattern.developed * divide(latest, developed_now(triangle, pattern))[:, :, None]
+    fitted = without_dust(np.diff(totals, axis=2, prepend=0) * grid.past)
     fit = pearson(triangle.incremental, fitted, _cells_in_use(grid, pattern.used))
-    volume = (cumulative[:, :, :-1] * pattern.used).sum(axis=1)
-    to_come = (ultimate - triangle.latest) * (ultimate != 0)
+    volume = without_dust((totals[:, :, :-1] * pattern.used).sum(axis=1), totals)
+    central = chain_ladder(triangle, NoOptions())
+    assert central.tail is not None
+    to_pay = without_dust(np.dstack([central.future * grid.future, central.tail]), totals)
+    to_come, gross = to_pay.sum(axis=2), np.abs(to_pay).sum(axis=(1, 2))
     refused: list[Remark] = [
         *pattern.refused,
-        ((fit.freedom <= 0) & to_come.any(axis=1), TOO_FEW_CELLS),
+        ((fit.freedom <= 0) & (gross > 0), TOO_FEW_CELLS),
     ]
 
     count, origins, ages = fitted.shape
     expected, covariance = np.zeros((count, origins, ages + 1)), np.zeros((count, origins, origins))
     draws, held, negative = np.zeros((count, options.draws)), np.zeros(count), np.zeros(count)
     share = triangle.elapsed_share
-    for each in to_simulate(anywhere(to_come != 0), refused):
+    for each in to_simulate(gross > 0, refused):
         residuals = fit.residuals[each][fit.counted[each]]
         residuals = (residuals - residuals.mean()) * np.sqrt(len(residuals) / fit.freedom[each])
         model = _Model(
             grid,
-            triangle.latest[each] * (ultimate[each] != 0),
+            latest[each],
             np.sqrt(np.abs(fitted[each].T)).astype(np.float32, order="C"),
             pattern.used[each].T.astype(np.float32, order="C"),
             volume[each],
@@ -89,8 +94,8 @@ def bootstrap(triangle: Triangle, options: DrawOptions) -> Projection:
         )
         random, moments = stream(triangle, each), Moments(to_come[each])
         for batch in batches(options.draws):
-            latest, factors, is_held = _resample(model, random, batch.stop - batch.start)
-            cells, rising, falling = _project(model, latest, factors)
+            pseudo, factors, is_held = _resample(model, random, batch.stop - batch.start)
+            cells, rising, falling = _project(model, pseudo, factors)
             reserves = _gamma(model, random, rising) - _gamma(model, random, falling)
             expected[each] += cells / options.draws
             draws[each, batch] = reserves.sum(axis=0)
@@ -103,8 +108,6 @@ def bootstrap(triangle: Triangle, options: DrawOptions) -> Projection:
         return [f"In {each:,.0f} of {options.draws:,} draws {text}" for each in number]
 
     reserve = expected.sum(axis=2)
-    to_pay = np.diff(cumulative, axis=2, append=ultimate[:, :, None])
-    gross = np.abs(to_pay * (np.arange(ages) >= grid.last[:, None])).sum(axis=(1, 2))
     drift = np.abs(divide((reserve - to_come).sum(axis=1), gross))
     too_thin = (
         "The triangle is too thin or erratic to resample: column totals come near 0, and the "
@@ -167,7 +170,7 @@ def _resample(model: _Model, random: np.random.Generator, draws: int) -> tuple[A
         so_far[:rows] += noise
     selected, volume = model.factors[:, None], model.volume[:, None]
     # A factor with no volume behind it, such as a typed one, has nothing to resample.
-    per_volume = divide(1, volume) * (volume > 0)
+    per_volume = divide(1, volume)
     relative = 1 + before * per_volume
     shift = (growth - (selected - 1) * before) * per_volume / np.maximum(relative, FLOOR)
     held = (relative < FLOOR) | (shift < (FLOOR - 1) * selected)

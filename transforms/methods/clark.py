@@ -9,6 +9,7 @@ from pydantic import Field
 from schemas.settings.section import Section
 from transforms.grid import Array
 from transforms.methods._arrays import anywhere, diagonal, divide, invert
+from transforms.methods._columns import without_dust
 from transforms.methods._plausible import out_of_scale
 from transforms.methods._poisson import TOO_FEW_CELLS, pearson
 from transforms.methods.projection import NotApplicableError, Parameter, Projection, Remark
@@ -86,7 +87,8 @@ def clark(triangle: Triangle, options: ClarkOptions) -> Projection:
         raise NotApplicableError("A growth curve needs three ages or more. Use a finer grain.")
     exposure, groups = _groups(triangle, options)
     exposed = groups.T @ (exposure[:, :, None] * grid.known)
-    totals = _Totals(actual.sum(axis=1), actual.sum(axis=2) @ groups, exposed)
+    by_age, by_origin = (without_dust(actual.sum(axis=each), actual) for each in (1, 2))
+    totals = _Totals(by_age, by_origin @ groups, exposed)
     empty, no_exposure = ~anywhere(actual != 0), anywhere(~(exposure > 0))
     curve = _curve(triangle, options, grid.ages)
     parameters, curvature, fitted = _maximise(curve, totals, ~empty & ~no_exposure)

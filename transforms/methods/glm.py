@@ -8,6 +8,7 @@ from pydantic import Field
 from schemas.settings.section import Section
 from transforms.grid import Array
 from transforms.methods._arrays import anywhere, diagonal, divide, later_product
+from transforms.methods._columns import cumulative, without_dust
 from transforms.methods._mack import history_note
 from transforms.methods._plausible import out_of_scale
 from transforms.methods._poisson import TOO_FEW_CELLS, pearson
@@ -112,8 +113,13 @@ def _offset(triangle: Triangle, options: GlmOptions) -> Array:
 
 def _marginal_totals(triangle: Triangle) -> _Fit:
     grid = triangle.grid
-    before = (triangle.cumulative[:, :, :-1] * grid.linked).sum(axis=1)
-    after = before + (triangle.incremental[:, :, 1:] * grid.linked).sum(axis=1)
+    totals = cumulative(triangle)
+    latest = totals[:, :, -1]
+    before, growth = (
+        without_dust((each * grid.linked).sum(axis=1), totals)
+        for each in (totals[:, :, :-1], triangle.incremental[:, :, 1:])
+    )
+    after = without_dust(before + growth, totals)
     steps = np.where(before == after, 1, divide(before, after))
     developed = later_product(np.pad(steps, ((0, 0), (1, 0))))
     now = developed[:, grid.last]
@@ -124,7 +130,7 @@ def _marginal_totals(triangle: Triangle) -> _Fit:
             "triangle or a coarser grain.",
         ),
         (
-            ((now == 0) & (triangle.latest != 0)).any(axis=1),
+            ((now == 0) & (latest != 0)).any(axis=1),
             "An origin has amounts at an age by which the older ones had none, so its level has "
             "no bound. Use a coarser grain or an exposure method.",
         ),
@@ -137,13 +143,13 @@ def _marginal_totals(triangle: Triangle) -> _Fit:
         ),
         history_note(triangle),
     ]
-    return _Fit(divide(triangle.latest, now), by_age, grid.past, refused, notes)
+    return _Fit(divide(latest, now), by_age, grid.past, refused, notes)
 
 
 def _quasi_likelihood(triangle: Triangle, options: GlmOptions, design: Array | None) -> _Fit:
     """Newton's method on the origins' levels; each age's effect follows from them exactly."""
     power, known = options.power, triangle.grid.known
-    actual = triangle.incremental * known
+    actual = without_dust(triangle.incremental) * known
     refused = _unfit(triangle, options, design)
     able = ~np.any([mask for mask, _ in refused], axis=0)
     level = _offset(triangle, options).copy()
@@ -171,7 +177,7 @@ def _quasi_likelihood(triangle: Triangle, options: GlmOptions, design: Array | N
 
 
 def _unfit(triangle: Triangle, options: GlmOptions, design: Array | None) -> list[Remark]:
-    known, actual = triangle.grid.known, triangle.incremental
+    known, actual = triangle.grid.known, without_dust(triangle.incremental)
     refused: list[Remark] = [
         (
             anywhere(~(_offset(triangle, options) > 0)),

@@ -9,6 +9,7 @@ from pydantic import Field
 from schemas.settings.section import Section
 from transforms.grid import Array
 from transforms.methods._arrays import anywhere, diagonal, divide
+from transforms.methods._columns import without_dust
 from transforms.methods._logs import LogFit, find_threshold, fit_logs
 from transforms.methods._plausible import out_of_scale
 from transforms.methods.projection import Parameter, Projection, Remark
@@ -42,7 +43,7 @@ def log_linear(triangle: Triangle, options: LogLinearOptions) -> Projection:
     The median of a log-normal is below its mean. The error is the log-normal process variance plus
     the first-order error of the effects, and is understated where sigma is large.
     """
-    known, actual = triangle.grid.known, triangle.incremental
+    known, actual = triangle.grid.known, without_dust(triangle.incremental)
     fit = fit_logs(actual, known & (actual > 0))
     left_out = (known & (actual <= 0)).sum(axis=(1, 2))
     projection = _project(triangle, fit, np.zeros(len(actual)), options.back_transform)
@@ -63,7 +64,7 @@ def log_normal(triangle: Triangle, options: LogNormalOptions) -> Projection:
     comes off each projected cell again. The error is as for log_linear, and takes the threshold
     as known.
     """
-    actual = triangle.incremental
+    actual = without_dust(triangle.incremental)
     cells = triangle.grid.known & actual.any(axis=(1, 2), keepdims=True)
     threshold, refused, notes = find_threshold(actual, cells, options.threshold)
     fit = fit_logs(actual + threshold[:, None, None], cells)

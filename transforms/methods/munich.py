@@ -7,6 +7,7 @@ import numpy as np
 from transforms.development import selected_pattern
 from transforms.grid import Array
 from transforms.methods._arrays import anywhere, divide
+from transforms.methods._columns import cumulative
 from transforms.methods._mack import SigmaOptions, scatter, sigma_squared
 from transforms.methods._plausible import out_of_scale
 from transforms.methods.projection import Parameter, Projection, Remark
@@ -45,7 +46,7 @@ def munich(triangle: Triangle, options: SigmaOptions) -> Projection:
     paid, reported = triangle.of("paid"), triangle.of("reported")
     sides = _side(paid, reported, options), _side(reported, paid, options)
     grid = triangle.grid
-    paths = paid.cumulative.copy(), reported.cumulative.copy()
+    paths = cumulative(paid).copy(), cumulative(reported).copy()
     for age in range(len(grid.ages) - 1):
         rows = grid.future[:, age + 1]
         now = paths[0][:, rows, age], paths[1][:, rows, age]
@@ -54,7 +55,8 @@ def munich(triangle: Triangle, options: SigmaOptions) -> Projection:
     shown = BOTH.index(triangle.measure)
     future = np.diff(paths[shown], axis=2, prepend=0) * grid.future
     lowest = np.minimum(paths[0][:, :, -1], paths[1][:, :, -1])
-    sinks = anywhere((lowest < 0) & (paid.latest >= 0) & (reported.latest >= 0))
+    latest = np.minimum(cumulative(paid)[:, :, -1], cumulative(reported)[:, :, -1])
+    sinks = anywhere((lowest < 0) & (latest >= 0))
     refused: list[Remark] = [
         *sides[0].refused,
         *sides[1].refused,
@@ -69,7 +71,7 @@ def _side(own: Triangle, other: Triangle, options: SigmaOptions) -> _Side:
     pattern, seen = selected_pattern(own), scatter(own)
     sigma2, refused, notes = sigma_squared(own, options.sigma)
     sigma = np.sqrt(sigma2)
-    mine, theirs = own.cumulative[:, :, :-1], other.cumulative[:, :, :-1]
+    mine, theirs = cumulative(own)[:, :, :-1], cumulative(other)[:, :, :-1]
     cells = (own.grid.known[:, :-1] | own.grid.linked) & (mine > 0)
     usual = divide((theirs * cells).sum(axis=1), (mine * cells).sum(axis=1))
     gaps = (theirs - usual[:, None] * mine) * cells / np.sqrt(np.where(cells, mine, 1))

@@ -7,6 +7,7 @@ import numpy as np
 from transforms.development import selected_pattern, selected_tail
 from transforms.grid import Array
 from transforms.methods._arrays import anywhere, diagonal, divide, invert
+from transforms.methods._columns import cumulative
 from transforms.methods._mack import extend_by_macks_rule, extend_log_linearly
 from transforms.methods._plausible import out_of_scale
 from transforms.methods.projection import Parameter, Projection, Remark
@@ -54,8 +55,8 @@ def paid_incurred_chain(triangle: Triangle, options: NoOptions) -> Projection:
     extrapolated log-linearly, and all variances are taken as known, which understates the error.
     """
     grid, paid, reported = triangle.grid, triangle.of("paid"), triangle.of("reported")
-    is_open = grid.future.any(axis=1) & ((paid.latest != 0) | (reported.latest != 0))
-    positive = (paid.latest > 0) & (reported.latest > 0)
+    latest = np.stack([cumulative(each)[:, :, -1] for each in (paid, reported)])
+    is_open, positive = grid.future.any(axis=1) & latest.any(axis=0), latest.min(axis=0) > 0
     ahead = (grid.future[:, 1:] & (is_open & positive)[:, :, None]).astype(float)
     chains = _chain(paid, ahead), _chain(reported, ahead)
     gap = np.log(np.where(is_open & positive, divide(reported.latest, paid.latest), 1))
@@ -102,12 +103,12 @@ def paid_incurred_chain(triangle: Triangle, options: NoOptions) -> Projection:
 
 
 def _chain(triangle: Triangle, ahead: Array) -> _Chain:
-    before, after = triangle.cumulative[:, :, :-1], triangle.cumulative[:, :, 1:]
+    before, after = cumulative(triangle)[:, :, :-1], cumulative(triangle)[:, :, 1:]
     used = selected_pattern(triangle).used
     usable = used & (before > 0) & (after > 0)
     mean, variance, count = _moments(np.log(np.where(usable, after / before, 1)), usable)
     # The paper's first paid step is from 1 to the first cell. It bears on the line alone.
-    first = triangle.cumulative[:, :, :1]
+    first = cumulative(triangle)[:, :, :1]
     starts = (first > 0) & triangle.grid.known[:, :1] & (triangle.measure == "paid")
     _, start_variance, _ = _moments(np.log(np.where(starts, first, 1)), starts)
     measured = count > 1

@@ -73,6 +73,28 @@ def test_the_unit_of_money_does_not_matter(method, scale):
 
 
 @pytest.mark.parametrize("method", METHODS)
+def test_amounts_that_cancel_leave_no_rounding_behind(method):
+    cents = upper(poisson_book(0)[0][0])
+    cents[2, :3], cents[5, :3] = [10, 20, -30], [110, 220, -330]
+    exact, rounded = (
+        run(method, {"paid": each, "reported": 2 * each}, incremental=True)
+        for each in (cents, cents / 100)
+    )
+    assert rounded.ok[0] == exact.ok[0]
+    assert_allclose(rounded.reserve * 100, exact.reserve, rtol=1e-5, atol=1e-6)
+    if exact.covariance is not None:
+        assert_allclose(rounded.std_error * 100, exact.std_error, rtol=1e-5, atol=1e-6)
+
+
+@pytest.mark.parametrize("method", ["mack", "one_year_cdr", "bootstrap"])
+def test_a_segment_of_recoveries_alone_mirrors_one_of_payments(method):
+    cells = upper(poisson_book(0)[0]).cumsum(axis=2)
+    payments, recoveries = run(method, cells), run(method, -cells)
+    assert recoveries.reserve.sum() == pytest.approx(-payments.reserve.sum(), rel=0.005)
+    assert_allclose(recoveries.total_std_error, payments.total_std_error, rtol=0.08)
+
+
+@pytest.mark.parametrize("method", METHODS)
 def test_a_segment_of_zeros_has_no_reserve(method):
     result = run(method, both(upper(np.zeros((5, 5)))))
     assert result.ok[0]
