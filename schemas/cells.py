@@ -1,6 +1,6 @@
 """The ledger summed to months: what every triangle, at any grain and date, is regrouped from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import polars as pl
@@ -38,3 +38,8 @@ class MonthlyCells:
     # Where the ledger starts with balances, their first date: that month's cells are opening
     # balances, not increments.
     opening_date: date | None = None
+    # For the ledger's own checks. Keys: segment, currency, name, month; increments of count and
+    # amount. Rows before their accident, claims that change, negative paid totals, absent claims.
+    findings: pl.DataFrame = field(default_factory=pl.DataFrame)
+    # For the tie-out. Keys: segment, currency, month, as each row gives them; paid.
+    booked_paid: pl.DataFrame = field(default_factory=pl.DataFrame)

@@ -47,11 +47,7 @@ def writing(project: Project) -> Iterator[Connection]:
 @contextmanager
 def reading(project: Project) -> Iterator[Connection]:
     """A read-only connection. It waits for a writer, and upgrades an older warehouse first."""
-    if not project.warehouse.exists():
-        raise DataError(
-            f"There is no warehouse in {project.folder}. Load claims with `runoff refresh FILE`, "
-            "or name the project's folder with --project."
-        )
+    require_warehouse(project)
     with explained(project.folder):
         with _open(project, read_only=True) as con:
             if not migrate.pending(con, project.warehouse):
@@ -97,6 +93,14 @@ def transaction(con: Connection, keep: bool = True) -> Iterator[None]:
             raise
         finally:
             _in_transaction.discard(id(con))
+
+
+def require_warehouse(project: Project) -> None:
+    if not project.warehouse.exists():
+        raise DataError(
+            f"There is no warehouse in {project.folder}. Load claims with `runoff refresh FILE`, "
+            "or name the project's folder with --project."
+        )
 
 
 def backup(project: Project, to: Path | None = None) -> Path:

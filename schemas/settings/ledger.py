@@ -27,6 +27,11 @@ class LedgerSettings(Section):
         description="What happens to an open claim that a later file of balances, or a full dump "
         "of transactions, leaves out: keep its last figures, or close it and release its reserve.",
     )
+    claims_by_segment: bool | None = Field(
+        None,
+        description="Whether one claim id in two segments is two claims, as where each line "
+        "numbers its own. Unset, it is one claim, and a file where that is common is refused.",
+    )
     salvage_sign: Sign | None = Field(
         None, description="How files write ordinary salvage. Unset, the first load decides."
     )

@@ -1,0 +1,198 @@
+"""Ingest: read, check and store each file, then bring the monthly cells up to date."""
+
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Literal
+
+from flows.runner import Progress, Runner
+from schemas.checks import Check
+from schemas.errors import DataError, SettingsError
+from schemas.project import Project
+from transforms import intake
+from warehouse import ledger
+from warehouse.database import Connection, explained, transaction
+
+Status = Literal["loaded", "read again", "already loaded", "withdrawn", "dry run"]
+
+
+@dataclass(frozen=True)
+class LoadResult:
+    """What became of one file. `load` is its new load, or the earlier one that stands for it."""
+
+    name: str
+    status: Status
+    load: ledger.Load
+    checks: list[Check] = field(default_factory=list)
+
+    @property
+    def is_new(self) -> bool:
+        return self.status not in ("already loaded", "withdrawn")
+
+
+def ingest(
+    project: Project,
+    con: Connection,
+    paths: Iterable[Path | str],
+    kind: str,
+    runner: Runner,
+    dry_run: bool = False,
+) -> list[LoadResult]:
+    """Each file lands whole or not at all. A dry run does all the same work, and keeps none."""
+    if kind != ledger.CLAIMS and kind not in intake.input_kinds():
+        kinds = ", ".join([ledger.CLAIMS, *intake.input_kinds()])
+        raise SettingsError(f"There is no kind of input called {kind!r}. Choose from: {kinds}.")
+    paths, skipped = list(paths), list[str]()
+    sources = intake.find_sources(paths, project.settings.input, skipped)
+    for sentence in skipped:
+        runner.progress.warn(sentence)
+    named = {Path(path).expanduser().resolve() for path in paths}
+    with explained(project.folder), transaction(con, keep=False) if dry_run else nullcontext():
+        results = []
+        for source in sources:
+            is_named = source.path.resolve() in named if source.path else False
+            arrival = ledger.recognise(con, project.settings, source, kind, is_named)
+            results.append(_ingest_file(project, con, source, arrival, runner, dry_run))
+        _say_passed_over(results, runner.progress)
+        if kind == ledger.CLAIMS:
+            _update_cells(project, con, results, runner)
+    if dry_run:
+        runner.progress.say("This was a dry run: nothing was stored.")
+        return [replace(each, status="dry run") if each.is_new else each for each in results]
+    return results
+
+
+def _ingest_file(
+    project: Project,
+    con: Connection,
+    source: intake.Source,
+    arrival: ledger.Arrival,
+    runner: Runner,
+    dry_run: bool,
+) -> LoadResult:
+    load, checks = None, list[Check]()
+    try:
+        if arrival.needs_reading:
+            load, checks = _read_and_store(project, con, source, arrival, runner, dry_run)
+    except (DataError, SettingsError) as error:
+        # Settings that suit this month's export need not suit those still lying in the inbox.
+        if arrival.named or not arrival.earlier:
+            raise
+        runner.progress.warn(
+            f"{source.name} stays as load {arrival.earlier.load_id}: today's settings do not "
+            f"read it. {error}"
+        )
+    if load is None:
+        known = arrival.earlier or arrival.withdrawn
+        assert known is not None
+        return LoadResult(source.name, "already loaded" if arrival.earlier else "withdrawn", known)
+    _say_loaded(load, arrival, checks, runner.progress)
+    return LoadResult(source.name, "read again" if arrival.earlier else "loaded", load, checks)
+
+
+def _read_and_store(
+    project: Project,
+    con: Connection,
+    source: intake.Source,
+    arrival: ledger.Arrival,
+    runner: Runner,
+    dry_run: bool,
+) -> tuple[ledger.Load | None, list[Check]]:
+    settings, name = project.settings, source.name
+    # In the project's folder, the next writer clears away what a killed one leaves.
+    parent = project.folder if project.warehouse.exists() else None
+    with TemporaryDirectory(prefix=".spill-", dir=parent) as scratch:
+        reading = runner.step(
+            f"Read: {name}", _read, project, source, arrival.kind, Path(scratch), runner.progress
+        )
+        for subject, decision in reading.decisions.items():
+            runner.progress.say(f"  {subject}: {decision}")
+
+        def screen() -> None:
+            if errors := ledger.screen(project, name, reading, dry_run):
+                runner.progress.say(f"  bad rows: listed in {errors}")
+
+        runner.step(f"Check: rows of {name}", screen)
+        if arrival.kind != ledger.CLAIMS:
+            kind, currency = intake.input_kinds()[arrival.kind], settings.ledger.currency
+            return runner.step(
+                f"Store: {name}", ledger.store_input, con, arrival, kind, reading, currency
+            )
+        keep_options = arrival.earlier is not None and not arrival.named
+        found = runner.step(
+            f"Check: {name} against the ledger", ledger.inspect_claims,
+            con, settings, name, reading, arrival.earlier, keep_options,
+        )  # fmt: skip
+        for subject, decision in found.decisions.items():
+            runner.progress.say(f"  {subject}: {decision}")
+        return runner.step(f"Store: {name}", ledger.store_claims, con, arrival, reading, found)
+
+
+def _read(
+    project: Project, source: intake.Source, kind: str, scratch: Path, progress: Progress
+) -> intake.Reading:
+    settings = project.settings.input
+    if kind == ledger.CLAIMS:
+        return intake.read_claims(source, settings, scratch, _adding_up(progress))
+    return intake.read_input(source, intake.input_kinds()[kind], settings, scratch)
+
+
+def _adding_up(progress: Progress) -> Callable[[float], None]:
+    """Intake reports each further share of a file, and a progress bar wants the share so far."""
+    shares: list[float] = []
+
+    def advance(share: float) -> None:
+        shares.append(share)
+        progress.advance(sum(shares))
+
+    return advance
+
+
+def _update_cells(
+    project: Project, con: Connection, results: list[LoadResult], runner: Runner
+) -> None:
+    settings, progress = project.settings, runner.progress
+    runner.step("Update monthly cells", ledger.update_cells, con, settings, progress.advance)
+    if new := [each for each in results if each.is_new]:
+        # These come from whole claims, which may span the files, so the last file carries them.
+        findings = ledger.findings_after(con, settings, [each.load for each in new])
+        new[-1].checks.extend(findings)
+        for check in findings:
+            progress.warn(check.detail)
+
+
+def _say_loaded(
+    load: ledger.Load, arrival: ledger.Arrival, checks: list[Check], progress: Progress
+) -> None:
+    if arrival.earlier:
+        progress.warn(
+            f"{load.name} was load {arrival.earlier.load_id}, and comes out differently under "
+            f"today's settings. Load {load.load_id} takes its place."
+        )
+    if arrival.withdrawn:
+        progress.warn(
+            f"{load.name} was withdrawn as load {arrival.withdrawn.load_id}, and is back."
+        )
+    progress.say(
+        f"{load.name} is load {load.load_id}: {load.rows_read:,} rows read, "
+        f"{load.rows_added:,} added, {load.rows_matched:,} stored already."
+    )
+    for check in checks:
+        tell = progress.warn if check.status in ("warning", "failed") else progress.say
+        tell(f"{load.name}: {check.detail}")
+
+
+def _say_passed_over(results: list[LoadResult], progress: Progress) -> None:
+    known = [each for each in results if each.status == "already loaded"]
+    if len(known) == 1:
+        progress.say(f"{known[0].name} is already loaded, as load {known[0].load.load_id}.")
+    elif known:
+        progress.say(f"{len(known)} files are already loaded.")
+    for each in results:
+        if each.status == "withdrawn":
+            progress.say(
+                f"{each.name} was withdrawn as load {each.load.load_id} and stays out. "
+                "To load it again, ingest it by name."
+            )

@@ -1,0 +1,102 @@
+"""Months that are missing from the ledger, or far out of line with those before them."""
+
+from datetime import date
+from itertools import pairwise
+from statistics import median, median_low
+
+import polars as pl
+
+from schemas.checks import Check
+from warehouse.ledger.wording import counted, money, some
+
+# A gap means something only where this share of the other steps between months is the usual one.
+REGULAR_SHARE = 0.6
+# With this many rows in a usual month, a month of next to nothing is not chance.
+BUSY_ROWS = 20
+# A month is out of line when it is this many times off the median of the year before it, and
+# twice as far out as any month of that year.
+TIMES_OFF = 4
+MONTHS_BEFORE, FEWEST_BEFORE = 12, 5
+
+
+def calendar_checks(totals: pl.DataFrame, last: date, first: date = date.min) -> list[Check]:
+    """`totals` has segment, currency, month, paid and rows. Findings from `first` to `last`."""
+    totals = totals.filter(pl.col("month") <= last, pl.col("rows") > 0).sort("month")
+    if totals.is_empty():
+        return []
+    empty = _gaps(totals["month"].unique().sort().to_list(), last)
+    checks = _missing([month for month in empty if month >= first], None)
+    busy = totals.filter(pl.col("rows").median().over("segment", "currency") >= BUSY_ROWS)
+    for segment, months in (
+        busy.group_by("segment").agg(pl.col("month").unique().sort()).sort("segment").rows()
+    ):
+        # A segment that stops for good has run off; one that stopped just now may be cut short.
+        until = last if _number(last) - _number(months[-1]) <= 3 else months[-1]
+        gaps = [month for month in _gaps(months, until) if month >= first and month not in empty]
+        checks += _missing(gaps, segment)
+    return checks + _outliers(totals, first)
+
+
+def _number(month: date) -> int:
+    return month.year * 12 + month.month - 1
+
+
+def _gaps(months: list[date], until: date) -> list[date]:
+    """The months that the ledger's own rhythm, monthly or quarterly or yearly, calls for."""
+    numbers = [_number(month) for month in months]
+    steps = [after - before for before, after in pairwise(numbers)]
+    if len(steps) < 2 or steps.count(usual := median_low(steps)) < REGULAR_SHARE * len(steps):
+        return []
+    return [
+        date(number // 12, number % 12 + 1, 1)
+        for before, after in pairwise([*numbers, _number(until) + 1])
+        for number in range(before + usual, after, usual)
+    ]
+
+
+def _missing(months: list[date], segment: str | None) -> list[Check]:
+    if not months:
+        return []
+    detail = (
+        f"{f'{segment} has' if segment else 'The ledger has'} no rows in "
+        f"{counted(len(months), 'month')}: {some(f'{month:%Y-%m}' for month in reversed(months))}. "
+        "If an extract is missing, the reserve is misstated: load it."
+    )
+    return [Check("missing_month", "warning", detail, segment, count=len(months))]
+
+
+def _outliers(totals: pl.DataFrame, first: date) -> list[Check]:
+    checks = []
+    by_month = totals.group_by("currency", "month").agg(pl.col("paid", "rows").sum())
+    for book in by_month.sort("currency", "month").partition_by("currency"):
+        months, rows = book["month"].to_list(), book["rows"].to_list()
+        paid = book["paid"].cast(pl.Float64).to_list()
+        found = []
+        for n in range(FEWEST_BEFORE, len(months)):
+            before = slice(max(0, n - MONTHS_BEFORE), n)
+            busy = median(rows[before]) >= BUSY_ROWS
+            if months[n] < first:
+                continue
+            if _is_off(paid[n], paid[before], busy):
+                usual = money(median(paid[before]))
+                found.append(f"{months[n]:%Y-%m} (paid {money(paid[n])}, usually {usual})")
+            elif busy and _is_off(rows[n], rows[before], busy):
+                usual = f"{median(rows[before]):,.0f}"
+                found.append(f"{months[n]:%Y-%m} ({counted(rows[n], 'row')}, usually {usual})")
+        if found:
+            detail = (
+                f"Far out of line with the months before: {some(reversed(found))}. Look for a "
+                "partial or doubled extract, a change of units, or a large claim."
+            )
+            currency = book["currency"][0]
+            checks.append(
+                Check("outlying_month", "warning", detail, currency=currency, count=len(found))
+            )
+    return checks
+
+
+def _is_off(value: float, before: list[float], busy: bool) -> bool:
+    usual = median(before)
+    high = value > max(TIMES_OFF * usual, 2 * max(before))
+    low = busy and value < min(usual / TIMES_OFF, min(before) / 2)
+    return usual > 0 and (high or low)

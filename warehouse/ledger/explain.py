@@ -1,0 +1,66 @@
+"""From a triangle's cell down to the rows behind it."""
+
+from datetime import date
+
+import polars as pl
+
+from schemas.settings import Settings
+from warehouse.database import Connection
+from warehouse.ledger.claims import rules_at, work_through
+from warehouse.ledger.loads import or_latest
+from warehouse.ledger.queries import select
+
+_MONEY = pl.Decimal(38, 4)
+_EMPTY = pl.DataFrame(
+    schema={
+        "claim_id": pl.String,
+        "transaction_id": pl.String,
+        "accident_date": pl.Date,
+        "transaction_date": pl.Date,
+        "type": pl.String,
+        "amount": pl.Decimal(18, 4),
+        "paid": _MONEY,
+        "reported": _MONEY,
+        "expense": _MONEY,
+        "file": pl.String,
+        "line": pl.Int64,
+        "load_id": pl.Int32,
+    }
+)
+
+
+def cell_transactions(
+    con: Connection,
+    settings: Settings,
+    last_load: int | None,
+    segment: str,
+    currency: str,
+    first_accident: date,
+    last_accident: date,
+    first_month: date,
+    last_month: date,
+) -> pl.DataFrame:
+    """The rows and derived amounts in a range of monthly cells, ends included, in both layers.
+
+    `paid`, `reported` and `expense` are each one's effect, and add up to the cells. Derived
+    amounts have the type `released` or `lifted`, and no file.
+    """
+    load = or_latest(con, last_load)
+    first_accident, first_month = first_accident.replace(day=1), first_month.replace(day=1)
+    con.execute(
+        "CREATE OR REPLACE TEMP TABLE wanted AS SELECT DISTINCT claim_key FROM ledger.rows_at(?) "
+        "WHERE segment = ? AND accident_date BETWEEN ? AND last_day(?::DATE)",
+        [load, segment, first_accident, last_accident],
+    )
+    where = {
+        "segment": segment,
+        "currency": currency,
+        "first_accident": first_accident,
+        "last_accident": last_accident,
+        "first_month": first_month,
+        "last_month": last_month,
+    }
+    rules = rules_at(con, settings, load)
+    parts = [select(con, "explain", **where) for _ in work_through(con, rules, load)]
+    order = ["transaction_date", "claim_id", "load_id", "line", "type"]
+    return pl.concat([_EMPTY, *parts]).sort(order, nulls_last=True)

@@ -1,0 +1,213 @@
+"""What a file of claims must settle before it is stored: signs, report basis, what a claim is."""
+
+import glob
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING
+
+from schemas.checks import Check
+from schemas.errors import DataError
+from schemas.settings import Settings
+from warehouse.database import Connection
+from warehouse.ledger.claims import report_basis
+from warehouse.ledger.loads import Load, Options, claim_loads, last_load
+from warehouse.ledger.queries import one, run
+from warehouse.ledger.signs import decide_signs
+from warehouse.ledger.wording import EXAMPLES, counted, money, some
+
+if TYPE_CHECKING:
+    from transforms.intake import Reading
+
+# On the incurred basis a report is almost never a payment's exact opposite. On the case basis
+# most are, though a claim's last payment seldom equals the reserve that it releases.
+MIRRORED_SHARE = 0.25
+# Claims do get reclassified, but not one in five.
+SHARED_ID_SHARE, SHARED_ID_CLAIMS = 0.2, 10
+# These two shares are measured on whole claims, picked by their ids, with about this many rows.
+ROWS_TO_MEASURE = 200_000
+
+
+@dataclass(frozen=True)
+class Inspection:
+    options: Options
+    decisions: dict[str, str]
+    checks: list[Check]
+    # The lines that repeat an earlier one, transaction id and all, are in the table `repeats`.
+    has_repeats: bool = False
+
+
+def open_file(con: Connection, reading: "Reading") -> None:
+    """Show a reading's rows as the temporary view `file_rows`."""
+    files = [glob.escape(str(path.absolute())) for path in reading.files]
+    con.register("file_rows", con.read_parquet(files, hive_partitioning=False))
+
+
+def inspect_claims(
+    con: Connection,
+    settings: Settings,
+    name: str,
+    reading: "Reading",
+    earlier: Load | None = None,
+    keep_options: bool = False,
+) -> Inspection:
+    """`earlier` is the load of this same file, if it is being read again."""
+    run(con, "macros")
+    open_file(con, reading)
+    ledger = settings.ledger
+    others = [load for load in claim_loads(con) if load != earlier]
+    before = earlier.options if earlier else Options()
+    every = max(1, reading.row_count // ROWS_TO_MEASURE)
+    signs, decisions, checks = decide_signs(
+        con, ledger, name, others, before.signs if keep_options else {}
+    )
+    basis = report_basis(con, settings)
+    if basis is None and reading.layout == "typed":
+        _refuse_mirrored_reports(con, name, every)
+    if ledger.claims_by_segment is None and "segment" in reading.columns:
+        _refuse_shared_ids(con, name, every, against_stored=earlier is None)
+    has_repeats = False
+    if reading.layout == "balances":
+        checks += _repeated_balances(con, name, bool(ledger.claims_by_segment))
+    elif "transaction_id" in reading.columns:
+        has_repeats, repeated = _repeated_ids(con)
+        checks += repeated
+    checks += _odd_rows(con)
+    options = Options(
+        signs=signs,
+        report_basis=basis,
+        # Once a file has replaced its dates or closed claims, only a withdrawal undoes that.
+        replace=before.replace or (not keep_options and ledger.overlap == "replace"),
+        close_absent=before.close_absent or (not keep_options and ledger.absent_claims == "close"),
+        by_segment=bool(ledger.claims_by_segment),
+        currency=ledger.currency,
+    )
+    return Inspection(options, decisions, checks, has_repeats)
+
+
+def _refuse_mirrored_reports(con: Connection, name: str, every: int) -> None:
+    payments, mirrored, line = con.execute(
+        """
+        WITH picked AS (
+            SELECT line, claim_id, month_of(transaction_date) AS month, type, amount
+            FROM file_rows WHERE hash(claim_id) % ? = 0
+        ),
+        releases AS (
+            SELECT DISTINCT claim_id, month, -amount AS amount, true AS mirrored
+            FROM picked WHERE type = 'report' AND amount < 0
+        )
+        SELECT count(*), count(mirrored), min(line) FILTER (mirrored)
+        FROM picked LEFT JOIN releases USING (claim_id, month, amount)
+        WHERE type = 'payment' AND amount > 0
+        """,
+        [every],
+    ).fetchall()[0]
+    if mirrored and mirrored >= MIRRORED_SHARE * payments:
+        raise DataError(
+            f"{name}: {mirrored / payments:.0%} of the payments, such as line {line}, have a "
+            "negative report of the same amount beside them, so the reports look like changes to "
+            'the case reserve. If they are, set report_basis = "case" under [input]. If they '
+            'change the incurred amount, set report_basis = "incurred". Nothing was stored.'
+        )
+
+
+def _refuse_shared_ids(con: Connection, name: str, every: int, against_stored: bool) -> None:
+    claims, shared, example = con.execute(
+        """
+        WITH here AS (
+            SELECT DISTINCT claim_id, segment FROM file_rows
+            WHERE claim_id IS NOT NULL AND hash(claim_id) % $every = 0
+        ),
+        stored AS (
+            SELECT DISTINCT claim_id, segment
+            FROM ledger.rows_at($load) JOIN ledger.claims USING (claim_key)
+            WHERE claim_id IN (SELECT claim_id FROM here) AND segment <> 'all'
+        )
+        SELECT count(*), count(*) FILTER (segments > 1), min(claim_id) FILTER (segments > 1)
+        FROM (SELECT claim_id, count(*) AS segments FROM (FROM here UNION FROM stored) GROUP BY 1)
+        """,
+        {"every": every, "load": last_load(con) if against_stored else 0},
+    ).fetchall()[0]
+    if shared >= max(SHARED_ID_CLAIMS, SHARED_ID_SHARE * claims):
+        raise DataError(
+            f"{name}: {shared / claims:.0%} of the claim ids, such as {example}, appear in more "
+            "than one segment. If each segment numbers its own claims, or a claim has a part in "
+            "each, set claims_by_segment = true under [ledger]. If these claims were moved to "
+            "another segment, set it to false. Nothing was stored."
+        )
+
+
+def _repeated_ids(con: Connection) -> tuple[bool, list[Check]]:
+    run(con, "repeats")
+    checks = []
+    copies, amount, lines = _lines(con, "repeats", "copy > 1")
+    if copies:
+        detail = (
+            f"{counted(copies, 'row')} for {money(amount)} repeated an earlier row, transaction id "
+            f"and all, and counted once (lines {lines})."
+        )
+        checks.append(Check("repeated_rows", "warning", detail, count=copies, amount=amount))
+    shared, amount, lines = _lines(con, "repeats", "copy = 1 AND sharing > 1")
+    if shared > copies:
+        shared, amount, lines = _lines(con, "repeats", "sharing > 1")
+        detail = (
+            f"{counted(shared, 'row')} share a claim and a transaction id (lines {lines}). Those "
+            "that differ all count; if one corrects another, remove the earlier one."
+        )
+        checks.append(Check("shared_transaction_ids", "warning", detail, count=shared))
+    return copies > 0, checks
+
+
+def _repeated_balances(con: Connection, name: str, by_segment: bool) -> list[Check]:
+    if line := one(con, "SELECT min(line) FROM file_rows WHERE claim_id IS NULL"):
+        raise DataError(
+            f"{name}, line {line}: a balance needs a claim id, to tell which earlier balance it "
+            "follows. Map claim_id under [input.columns]. Nothing was stored."
+        )
+    repeated = f"""(
+        SELECT max(line) AS line, sum(paid) AS amount FROM file_rows
+        GROUP BY claim_id, currency, transaction_date {", segment" if by_segment else ""}
+        HAVING count(*) > 1
+    )"""
+    count, amount, lines = _lines(con, repeated, "true")
+    detail = (
+        f"In {counted(count, 'case')} a claim has several balances on one date (lines {lines}). "
+        "They were added together, as parts of one claim; if they are copies, remove them."
+    )
+    return [Check("repeated_balances", "warning", detail, count=count, amount=amount)] * (count > 0)
+
+
+def _odd_rows(con: Connection) -> list[Check]:
+    today = date.today()
+    source = "(SELECT * REPLACE (coalesce(amount, paid) AS amount) FROM file_rows)"
+    oddities = {
+        "future_dates": (
+            f"transaction_date > DATE '{today}'",
+            f"dated after the day of loading, {today}. No valuation sees a row before its date; "
+            "check the dates",
+        ),
+        "ignored_amounts": (
+            "type IN ('close', 'reopen') AND amount <> 0",
+            "of type close or reopen, whose amounts count nowhere. If they are payments or "
+            "estimates, give them that type",
+        ),
+        "empty_cancellations": (
+            "type = 'cancellation' AND amount = 0",
+            "of type cancellation with an amount of 0, which cancels nothing. Leave the amount "
+            "empty to cancel all that is outstanding",
+        ),
+    }
+    checks = []
+    for name, (condition, what) in oddities.items():
+        count, amount, lines = _lines(con, source, condition)
+        if count:
+            detail = f"{counted(count, 'row')} for {money(amount)} {what} (lines {lines})."
+            checks.append(Check(name, "warning", detail, count=count, amount=amount))
+    return checks
+
+
+def _lines(con: Connection, source: str, condition: str) -> tuple[int, float, str]:
+    """How many rows meet a condition, their amount, and the first few of their lines."""
+    count, amount, lines = con.execute(
+        f"SELECT count(*), sum(amount), min(line, {EXAMPLES}) FROM {source} WHERE {condition}"
+    ).fetchall()[0]
+    return count, float(amount or 0), some(lines or [], count)

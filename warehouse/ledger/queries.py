@@ -1,0 +1,34 @@
+"""Running the statements kept in `sql/`. Values are always bound, never written into the text."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from warehouse.database import Connection
+
+
+def run(con: Connection, name: str, /, **values: Any) -> None:
+    """Run each statement of `sql/<name>.sql`."""
+    for text, needs in _statements(name):
+        con.execute(text, {need: values[need] for need in needs})
+
+
+def select(con: Connection, name: str, /, **values: Any) -> pl.DataFrame:
+    """The result of the one query in `sql/<name>.sql`."""
+    [(text, needs)] = _statements(name)
+    return con.sql(text, params={need: values[need] for need in needs}).pl()
+
+
+def one(con: Connection, query: str, *values: Any) -> Any:
+    """The first value of a query's first row."""
+    return con.execute(query, values).fetchall()[0][0]
+
+
+@cache
+def _statements(name: str) -> list[tuple[str, set[str]]]:
+    text = (Path(__file__).parent / "sql" / f"{name}.sql").read_text(encoding="utf-8")
+    statements = re.sub(r"--.*", "", text).split(";")
+    return [(each, set(re.findall(r"\$(\w+)", each))) for each in statements if each.strip()]

@@ -1,0 +1,35 @@
+CREATE OR REPLACE TEMP MACRO month_of(day) AS date_trunc('month', day)::DATE;
+CREATE OR REPLACE TEMP MACRO money(total) AS coalesce(total, 0)::DECIMAL(18, 4);
+CREATE OR REPLACE TEMP MACRO day_number(day) AS day - DATE '0001-01-01';
+
+-- Orders by day, then by a small number, so that the order of a file's rows never breaks a tie.
+CREATE OR REPLACE TEMP MACRO day_then(day, number) AS day_number(day) * 4194304 + number;
+
+-- What a row does to each total. For a balance, these are the totals that it states.
+CREATE OR REPLACE TEMP MACRO paid_by(type, amount, paid) AS
+CASE
+    WHEN type = 'payment' THEN amount
+    WHEN type = 'salvage' OR type = 'recovery' THEN -amount
+    ELSE paid
+END;
+
+CREATE OR REPLACE TEMP MACRO reported_by(type, amount, reported, on_case) AS
+CASE
+    WHEN type = 'report' OR (on_case AND type = 'payment') THEN amount
+    WHEN type = 'salvage' OR type = 'recovery' OR type = 'cancellation' THEN -amount
+    ELSE reported
+END;
+
+CREATE OR REPLACE TEMP MACRO expense_by(type, amount, expense) AS
+CASE WHEN type = 'expense' THEN amount ELSE expense END;
+
+-- The months in which each segment has balances, each with the next such month.
+CREATE OR REPLACE TEMP MACRO snapshots_at(last_load, default_currency) AS TABLE
+SELECT *, lead(month) OVER (PARTITION BY segment, currency ORDER BY month) AS next_month
+FROM (
+    SELECT DISTINCT
+        segment, coalesce(currency, default_currency) AS currency,
+        month_of(transaction_date) AS month
+    FROM ledger.rows_at(last_load)
+    WHERE type = 'balance'
+);
