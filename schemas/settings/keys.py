@@ -13,6 +13,8 @@ from schemas.settings.valuation import Adjustment
 Measure = Literal["paid", "reported", "expense", "reported_count", "closed_count"]
 # The month number or age of an open end.
 OPEN = 1_000_000
+# One number, where a table by origin is allowed, is kept under this key.
+EVERY_ORIGIN = "all"
 
 _PERIOD = r"\d{4}(?:[Qq][1-4]|[Hh][12]|-(?:0[1-9]|1[0-2])(?!\d))?"
 
@@ -58,6 +60,8 @@ def period(text: str) -> Span:
 @cache
 def periods(text: str) -> Span:
     """One period, or a range that includes both ends: 2015-2019, -2012 or 2020-."""
+    if text == EVERY_ORIGIN:
+        return Span(0, OPEN)
     if is_one_period(text):
         return period(text)
     ends = re.fullmatch(f"({_PERIOD})?-({_PERIOD})?", text)
@@ -128,9 +132,6 @@ PeriodKey = Annotated[str, BeforeValidator(_as_text), _readable_by(period)]
 PeriodsKey = Annotated[str, BeforeValidator(_as_text), _readable_by(periods)]
 AgesKey = Annotated[str, BeforeValidator(_as_text), _readable_by(ages)]
 SourceKey = Annotated[str, _readable_by(source)]
-
-# One number where a table by origin is allowed stands for every origin.
-EVERY_ORIGIN = "0000-"
 
 
 def _for_every_origin(value: Any) -> Any:

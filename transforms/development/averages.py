@@ -1,0 +1,46 @@
+"""Averages of link ratios. Each is NaN where its ratios give none."""
+
+import numpy as np
+
+from transforms.development.links import link_ratios
+from transforms.grid import Array
+
+
+def volumes(cumulative: Array, used: Array) -> tuple[Array, Array]:
+    """(S, A-1) the sums of the amounts at the start and at the end of the links in use."""
+    weights = used.astype(float)
+    formula = "soa,oa->sa" if used.ndim == 2 else "soa,soa->sa"
+    return (
+        np.einsum(formula, cumulative[:, :, :-1], weights),
+        np.einsum(formula, cumulative[:, :, 1:], weights),
+    )
+
+
+def average(name: str, cumulative: Array, used: Array) -> Array:
+    """(S, A-1) one average of the ratios in a mask, which is (O, A-1) or (S, O, A-1)."""
+    if name == "volume":
+        before, after = volumes(cumulative, used)
+        return quotient(after, before)
+    if name == "regression":
+        before = cumulative[:, :, :-1] * used
+        return quotient((before * cumulative[:, :, 1:]).sum(axis=1), (before**2).sum(axis=1))
+    ratios = link_ratios(cumulative, used)
+    if name == "geometric":
+        logs = np.log(ratios, out=np.full(ratios.shape, np.nan), where=ratios > 0)
+        return np.exp(_mean(logs))
+    return _mean(ratios) if name == "simple" else _median(ratios)
+
+
+def quotient(above: Array, below: Array) -> Array:
+    return np.divide(above, below, out=np.full(above.shape, np.nan), where=below > 0)
+
+
+def _mean(values: Array) -> Array:
+    return quotient(np.nansum(values, axis=1), (~np.isnan(values)).sum(axis=1))
+
+
+def _median(values: Array) -> Array:
+    # NaN sorts last, so the middle of the ratios is found without numpy's slow nanmedian.
+    count = (~np.isnan(values)).sum(axis=1, keepdims=True)
+    middle = np.concatenate([np.maximum(count - 1, 0) // 2, count // 2], axis=1)
+    return np.take_along_axis(np.sort(values, axis=1), middle, axis=1).mean(axis=1)

@@ -1,0 +1,228 @@
+"""The selected pattern: averages, then smoothing, then typed factors, then the tail."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from schemas.settings.judgement import Judgement
+from schemas.settings.keys import OPEN, Span, ages_text
+from transforms.development import curves, links
+from transforms.development.averages import average, quotient, volumes
+from transforms.development.typed import apply_typed, is_interpolated, typed_spans
+from transforms.grid import Array, Grid
+from transforms.methods.projection import Remark
+from transforms.triangle import Triangle
+
+# Why a factor is 1 instead of an average.
+UNSEEN = "no link ratio was observed"
+EMPTIED = "every link ratio is excluded"
+NOTHING_YET = "the amounts that it would develop from add up to 0"
+NEGATIVE = "the amounts or their average are not above 0"
+# What else to know of a factor.
+UNTRIMMED = "Too few link ratios to drop the high and low ones: all are kept."
+NO_RATIO = "Link ratios from or to an amount of 0 or less are left out where they have no average."
+
+
+@dataclass(frozen=True)
+class Pattern:
+    factors: Array  # (S, A-1) selected factors of a whole origin, always finite and above 0
+    used: Array  # (S, O, A-1) the link ratios left after windows, exclusions and trimming
+    tail: Array  # (S,) factor from the last age to ultimate
+    # (S, O, A) each origin's share of its ultimate at each age, tail included. It is 0 at an age
+    # that never shows an amount. A part-elapsed origin has the pattern of its elapsed accidents.
+    developed: Array
+    refused: list[Remark] = field(default_factory=list)
+    notes: list[Remark] = field(default_factory=list)
+    # (S, A-1) masks: the factors that are 1 for each cause, and those that each note is about.
+    set_to_one: dict[str, Array] = field(default_factory=dict)
+    marked: dict[str, Array] = field(default_factory=dict)
+    # (S, A-1) the links from an age that shows no amount to one that does.
+    from_nothing: Array | None = None
+    smoothed: Array | None = None  # (S, A-1)
+
+
+def selected_pattern(triangle: Triangle) -> Pattern:
+    """The pattern that the judgement selects for this measure and adjustment."""
+    return triangle.remember("pattern", lambda: _select(triangle))
+
+
+def selected_tail(triangle: Triangle) -> tuple[Array, list[Remark]]:
+    """(S,) tail factors, and the segments for which the tail asked for cannot be had."""
+    judgement = triangle.judgement
+    if judgement.tail.curve is None and not typed_spans(judgement.development):
+        return np.full(len(triangle.segments), judgement.tail.factor or 1.0), []
+    pattern = selected_pattern(triangle)
+    return pattern.tail, pattern.refused if judgement.tail.curve else []
+
+
+def tail_is_set(judgement: Judgement, grid: Grid) -> bool:
+    """Whether the settings say what happens past the last age, even if that is nothing."""
+    typed = typed_spans(judgement.development)
+    past_the_end = any(span.end == OPEN or span.start >= grid.ages[-1] for span in typed)
+    return past_the_end or judgement.tail.factor is not None or judgement.tail.curve is not None
+
+
+def developed_now(triangle: Triangle, pattern: Pattern) -> Array:
+    """(S, O) each origin's share developed at its latest age."""
+    return pattern.developed[:, np.arange(len(triangle.grid.origins)), triangle.grid.last]
+
+
+def spread(pattern: Pattern, ultimate: Array) -> tuple[Array, Array]:
+    """The (S, O, A) increments and (S, O) tail of ultimates that follow the pattern."""
+    increments = np.diff(pattern.developed, axis=2, prepend=0) * ultimate[:, :, None]
+    return increments, (1 - pattern.developed[:, :, -1]) * ultimate
+
+
+def whole_share(factors: Array, tail: Array, from_nothing: Array | None = None) -> Array:
+    """(S, A) the share of a whole origin's ultimate at each age."""
+    steps = 1 / np.column_stack([factors, tail])
+    if from_nothing is not None:
+        steps[:, :-1][from_nothing] = 0
+    return steps[:, ::-1].cumprod(axis=1)[:, ::-1]
+
+
+def shares_by_origin(triangle: Triangle, whole: Array) -> Array:
+    """(S, O, A) a whole origin's (S, A) shares, with the newest origin's own if it is under way."""
+    shape = (len(whole), *triangle.grid.shape)
+    if (elapsed := triangle.elapsed_share) is None:
+        return np.broadcast_to(whole[:, None], shape)
+    shares = np.repeat(whole[:, None], shape[1], axis=1)
+    shares[:, -1] *= elapsed / elapsed[:, -1:]
+    return shares
+
+
+def upright(triangle: Triangle) -> Array:
+    """The cumulatives, turned over for a segment of recoveries alone, which has none above 0."""
+    cumulative = triangle.cumulative
+    suspect = np.flatnonzero(triangle.latest.sum(axis=1) < 0)
+    negative = suspect[(cumulative[suspect] <= 0).all(axis=(1, 2))]
+    if negative.size:
+        cumulative = cumulative.copy()
+        cumulative[negative] *= -1
+    return cumulative
+
+
+def _select(triangle: Triangle) -> Pattern:
+    grid, development = triangle.grid, triangle.judgement.development
+    factors, used, set_to_one, marked, from_nothing = _averaged(triangle)
+    refused: list[Remark] = []
+    notes: list[Remark] = []
+    replaced = np.zeros(factors.shape, dtype=bool)
+    smoothed = None
+    if development.smoothing != "none":
+        factors, smoothed, refused, notes = _smoothed(triangle, factors, from_nothing)
+        replaced |= smoothed
+    tail = np.ones(len(factors))
+    if spans := typed_spans(development):
+        own = whole_share(factors, tail, from_nothing & ~replaced)
+        typed = apply_typed(spans, factors, own, grid)
+        factors, tail = typed.factors, typed.tail
+        replaced |= typed.from_start
+        notes += [(np.ones(len(tail), dtype=bool), text) for text in typed_notes(spans, grid)]
+    # The tail of the settings takes over where the triangle and the typed factors end.
+    reach = max([grid.ages[-1], *(span.end for span in spans)])
+    if reach < OPEN and triangle.judgement.tail.curve:
+        rest, refusals, remarks = curves.fitted_tail(triangle.judgement.tail, factors, grid, reach)
+        tail, refused, notes = tail * rest, refused + refusals, notes + remarks
+    elif reach < OPEN:
+        tail = tail * (triangle.judgement.tail.factor or 1)
+    from_nothing &= ~replaced
+    set_to_one = {cause: mask & ~replaced for cause, mask in set_to_one.items()}
+    marked = {text: mask & ~replaced for text, mask in marked.items()}
+    notes += _link_notes(triangle, set_to_one, marked)
+    developed = shares_by_origin(triangle, whole_share(factors, tail, from_nothing))
+    return Pattern(
+        factors, used, tail, developed, refused, notes, set_to_one, marked, from_nothing, smoothed
+    )
+
+
+def _averaged(triangle: Triangle) -> tuple[Array, Array, dict[str, Array], dict[str, Array], Array]:
+    grid, development = triangle.grid, triangle.judgement.development
+    cumulative = upright(triangle)
+    rules = links.rules_by_age(development, grid)
+    used = eligible = links.eligible(development, grid, rules)
+    marked = {}
+    if rules.drop_high.any() or rules.drop_low.any():
+        dropped, marked[UNTRIMMED] = links.trimmed(links.link_ratios(cumulative, used), rules)
+        used = used & ~dropped
+    before, after = volumes(cumulative, used)
+    # Cancellations leave sums such as 1e-13 where the books have 0.
+    dust = 1e-12 * np.abs(np.column_stack([before, after, triangle.latest])).max(axis=1)[:, None]
+    before, after = (np.where(np.abs(each) <= dust, 0, each) for each in (before, after))
+    factors = quotient(after, before)
+    for name in sorted(set(rules.average.tolist()) - {"volume"}):
+        chosen = rules.average == name
+        factors = np.where(chosen, average(name, cumulative, used), factors)
+        if name != "regression":
+            start, end = cumulative[:, :, :-1], cumulative[:, :, 1:]
+            lost = ((start <= 0) & (start != end)) | (
+                (name == "geometric") & (end <= 0) & (start > 0)
+            )
+            marked[NO_RATIO] = marked.get(NO_RATIO, False) | (lost & used).any(axis=1) & chosen
+    fails = ~(factors > 0)
+    seen, kept = grid.linked.any(axis=0), eligible.any(axis=0)
+    set_to_one = {
+        UNSEEN: fails & ~seen,
+        EMPTIED: fails & seen & ~kept,
+        NOTHING_YET: fails & kept & (before == 0),
+        NEGATIVE: fails & (before != 0),
+    }
+    used = np.broadcast_to(used, cumulative[:, :, 1:].shape)
+    return (
+        np.where(fails, 1.0, factors),
+        used,
+        set_to_one,
+        marked,
+        fails & (before == 0) & (after > 0),
+    )
+
+
+def _smoothed(
+    triangle: Triangle, factors: Array, from_nothing: Array
+) -> tuple[Array, Array, list[Remark], list[Remark]]:
+    grid, development = triangle.grid, triangle.judgement.development
+    chosen = curves.fitted_links(grid, development.smooth_from)
+    periods = grid.ages[:-1][chosen] / grid.development_months
+    fit = curves.fit_curve(development.smoothing, factors[:, chosen], periods)
+    curve = factors.copy()
+    curve[:, chosen] = np.exp(np.minimum(fit.log_factors(periods), 50))
+    smoothed = fit.decays[:, None] & chosen & ~from_nothing
+    remedy = "Change development.smooth_from or the curve, or turn smoothing off."
+    refused, notes = curves.remarks(fit, "smoothing", remedy) if chosen.any() else ([], [])
+    return np.where(smoothed, curve, factors), smoothed, refused, notes
+
+
+def typed_notes(spans: dict[Span, float], grid: Grid) -> list[str]:
+    """What had to be done to fit typed factors to this grid."""
+    notes = []
+    if moved := [ages_text(span) for span in spans if is_interpolated(span, spans[span], grid)]:
+        listed = ", ".join(moved[:4]) + (", …" if moved[4:] else "")
+        notes.append(
+            f"The factors typed for {listed} months are interpolated to the ages "
+            f"{', '.join(map(str, grid.ages[:3]))}, …: the share developed follows the "
+            "segment's own pattern between the typed ages."
+        )
+    reach = grid.ages[-1]
+    for span in sorted(spans):
+        if span.start > reach:
+            notes.append(f"No data or typed factor covers {reach}-{span.start} months: it is 1.")
+        reach = max(reach, span.end)
+    return notes
+
+
+def _link_notes(
+    triangle: Triangle, set_to_one: dict[str, Array], marked: dict[str, Array]
+) -> list[Remark]:
+    """Notes on the links that some origin has still to go through."""
+    ahead = triangle.grid.future[:, 1:]
+    needed = ahead.any(axis=0)
+    # A factor of 1 on nothing is worth a word only where there is something to develop.
+    carried = (triangle.latest != 0).astype(float) @ ahead.astype(float) > 0
+    notes: list[Remark] = [
+        (
+            (mask & (carried if cause == NOTHING_YET else needed)).any(axis=1),
+            f"A factor is set to 1 where {cause}.",
+        )
+        for cause, mask in set_to_one.items()
+    ]
+    return notes + [((mask & needed).any(axis=1), text) for text, mask in marked.items()]

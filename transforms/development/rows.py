@@ -1,0 +1,161 @@
+"""The rows of `bi.factors`."""
+
+from typing import get_args
+
+import numpy as np
+import polars as pl
+
+from schemas.settings.development import Average
+from schemas.settings.keys import ages_text
+from transforms.development import links
+from transforms.development.averages import average
+from transforms.development.pattern import Pattern, selected_pattern, upright, whole_share
+from transforms.development.typed import is_interpolated, links_touched, typed_spans
+from transforms.grid import Array
+from transforms.triangle import Triangle
+
+
+class _Notes:
+    """A text for each cell of an array, held as small numbers."""
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.codes = np.zeros(shape, dtype=np.uint32)
+        self.texts: list[str | None] = [None]
+
+    def put(self, mask: Array, text: str) -> None:
+        self.codes[np.broadcast_to(mask, self.codes.shape)] = len(self.texts)
+        self.texts.append(text)
+
+    def add(self, mask: Array, text: str) -> None:
+        for code in np.unique(self.codes[mask]):
+            self.put(mask & (self.codes == code), f"{self.texts[code] or ''} {text}".strip())
+
+    def series(self, codes: Array | None = None) -> pl.Series:
+        codes = self.codes if codes is None else codes
+        return pl.Series(self.texts, dtype=pl.String).gather(codes.reshape(-1))
+
+
+def factor_rows(triangle: Triangle, link_ratios: bool = True) -> pl.DataFrame:
+    """Link ratios, each average, and the selected pattern of one measure and adjustment.
+
+    A factor stands at the age it starts from. The averages are of the ratios in use. The
+    cumulative factors and shares developed are those of a whole origin, with the tail.
+    """
+    grid, pattern, cumulative = triangle.grid, selected_pattern(triangle), upright(triangle)
+    rules = links.rules_by_age(triangle.judgement.development, grid)
+    starts = grid.ages[:-1]
+    notes, averaged = _selected_notes(triangle, pattern, rules)
+    tail_notes = _tail_notes(triangle, pattern)
+    blank = np.zeros((len(triangle.segments), 1))
+    for mask, _ in pattern.refused:
+        blank[mask] = np.nan
+    to_ultimate = 1 / whole_share(pattern.factors, pattern.tail) + blank
+    share = whole_share(pattern.factors, pattern.tail, pattern.from_nothing) + blank
+    parts = [_link_ratio_rows(triangle, pattern, rules)] if link_ratios else []
+    for name in get_args(Average):
+        values = average(name, cumulative, pattern.used)
+        parts.append(_part(name, starts, values, used=averaged & (rules.average == name)))
+    parts += [
+        _part("selected", starts, pattern.factors, note=notes.series()),
+        _part("tail", grid.ages[-1:], pattern.tail[:, None] + blank, note=tail_notes.series()),
+        _part("cumulative", grid.ages, to_ultimate),
+        _part("developed", grid.ages, share),
+    ]
+    rows = pl.concat(parts)
+    return rows.select(
+        pl.Series("segment", triangle.segments).gather(rows["segment"]),
+        pl.lit(triangle.currency, pl.String).alias("currency"),
+        pl.lit(triangle.measure).alias("measure"),
+        pl.lit(triangle.adjustment).alias("adjustment"),
+        pl.exclude("segment"),
+    )
+
+
+def _part(
+    kind: str,
+    ages: Array,
+    values: Array,
+    origins: Array | None = None,
+    used: Array | None = None,
+    note: pl.Series | None = None,
+) -> pl.DataFrame:
+    count, height = len(values), values.size
+
+    def same(value: str | None, dtype: type[pl.DataType]) -> pl.Series:
+        return pl.Series([value], dtype=dtype).new_from_index(0, height)
+
+    return pl.DataFrame(
+        {
+            "segment": np.repeat(np.arange(count, dtype=np.uint32), len(ages)),
+            "kind": same(kind, pl.String),
+            "origin": same(None, pl.Date) if origins is None else np.tile(origins, count),
+            "age_months": np.tile(ages.astype(np.int64), count),
+            "value": pl.Series(values.reshape(-1), nan_to_null=True),
+            "used": same(None, pl.Boolean) if used is None else used.reshape(-1),
+            "note": same(None, pl.String) if note is None else note,
+        }
+    )
+
+
+def _link_ratio_rows(triangle: Triangle, pattern: Pattern, rules: links.Rules) -> pl.DataFrame:
+    grid = triangle.grid
+    ratios = links.link_ratios(upright(triangle), grid.linked)
+    from_sums = np.isin(rules.average, ("volume", "regression"))
+    lost = np.isnan(ratios) | ((rules.average == "geometric") & (ratios <= 0))
+    notes = _Notes(ratios.shape)
+    notes.put(lost & from_sums, "No ratio from an amount of 0 or less; it counts in the sums.")
+    notes.put(lost & ~from_sums, "An amount of 0 or less gives no ratio for this average.")
+    notes.put(~pattern.used, "Dropped as high or low.")
+    notes.put(~links.in_window(grid, rules.last), "Older than the latest ones in use.")
+    for exclusion in triangle.judgement.development.exclude:
+        text = f"Excluded: {exclusion.reason}" if exclusion.reason else "Excluded."
+        notes.put(links.excluded_by(exclusion, grid), text)
+    origin, age = np.nonzero(grid.linked)
+    return _part(
+        "link_ratio",
+        grid.ages[age],
+        ratios[:, origin, age],
+        np.array(grid.origins, dtype="datetime64[D]")[origin],
+        (pattern.used & (from_sums | ~lost))[:, origin, age],
+        notes.series(notes.codes[:, origin, age]),
+    )
+
+
+def _selected_notes(
+    triangle: Triangle, pattern: Pattern, rules: links.Rules
+) -> tuple[_Notes, Array]:
+    """Where each selected factor comes from, and (S, A-1) whether that is a plain average."""
+    grid, development = triangle.grid, triangle.judgement.development
+    notes = _Notes(pattern.factors.shape)
+    for name in get_args(Average):
+        notes.put(rules.average == name, f"{name.capitalize()} average.")
+    averages = len(notes.texts)
+    for cause, mask in pattern.set_to_one.items():
+        notes.put(mask, f"Set to 1: {cause}.")
+    if pattern.smoothed is not None:
+        notes.put(pattern.smoothed, f"Smoothed by the {development.smoothing} curve.")
+    for span, factor in typed_spans(development).items():
+        touched = links_touched(span, grid)
+        notes.put(touched, "Typed.")
+        if is_interpolated(span, factor, grid):
+            held = (span.start <= grid.ages[:-1]) & (grid.ages[1:] <= span.end) & (factor == 1)
+            notes.put(touched & ~held, f"Interpolated from the typed {ages_text(span)}.")
+    averaged = notes.codes < averages
+    for text, mask in pattern.marked.items():
+        notes.add(mask, text)
+    for span, choice in development.spans():
+        if choice.reason:
+            reach = links_touched(span, grid) if choice.factor else links.links_in(span, grid)
+            notes.add(np.broadcast_to(reach, averaged.shape), choice.reason)
+    return notes, averaged
+
+
+def _tail_notes(triangle: Triangle, pattern: Pattern) -> _Notes:
+    tail, last_age = triangle.judgement.tail, triangle.grid.ages[-1]
+    is_typed = any(span.end > last_age for span in typed_spans(triangle.judgement.development))
+    text = "Typed." if is_typed or tail.factor else "No tail is set."
+    notes = _Notes(pattern.tail.shape)
+    notes.put(np.array(True), f"Fitted by the {tail.curve} curve." if tail.curve else text)
+    for mask, reason in reversed(pattern.refused):
+        notes.put(mask, str(reason))
+    return notes

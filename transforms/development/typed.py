@@ -1,0 +1,105 @@
+"""Typed factors on a grid whose ages need not be those they were typed for.
+
+A typed factor fixes the development between its two ages. Within them, and from them to the
+nearest ages of the grid, the share developed follows the shape of the segment's own pattern.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from schemas.settings.development import Development
+from schemas.settings.keys import Span
+from transforms.grid import Array, Grid
+
+
+@dataclass(frozen=True)
+class Typed:
+    factors: Array  # (S, A-1)
+    tail: Array  # (S,) what the typed factors put past the last age
+    from_start: Array  # (A-1,) the links whose first month lies in a typed span
+
+
+def typed_spans(development: Development) -> dict[Span, float]:
+    if not (development.factors or development.pattern):
+        return {}
+    return {span: each.factor for span, each in development.spans() if each.factor is not None}
+
+
+def links_touched(span: Span, grid: Grid) -> Array:
+    """(A-1,) the links that a span overlaps."""
+    return (grid.ages[:-1] < span.end) & (span.start < grid.ages[1:])
+
+
+def is_interpolated(span: Span, factor: float, grid: Grid) -> bool:
+    """Whether the factor has to be shared out, or joined with another, to fit this grid."""
+    touched = links_touched(span, grid)
+    if not touched.any():
+        return False
+    start, end = grid.ages[:-1][touched][0], grid.ages[1:][touched][-1]
+    if factor == 1:
+        return not span.holds(Span(start, end))
+    return span != (start, end) or touched.sum() > 1
+
+
+def apply_typed(spans: dict[Span, float], factors: Array, share: Array, grid: Grid) -> Typed:
+    """`factors` and the (S, A) `share` developed are the segment's own, with no tail."""
+    last_age = grid.ages[-1]
+    ends = [age for span in spans for age in span if age < last_age]
+    knots = np.union1d(grid.ages, ends).astype(int)
+    own = _own_share_at(knots, share, grid)
+    steps = np.divide(own[:, 1:], own[:, :-1], out=np.ones_like(own[:, 1:]), where=own[:, :-1] > 0)
+    tail = np.ones(len(factors))
+    touched, from_start = np.zeros((2, len(grid.ages) - 1), dtype=bool)
+    for span, factor in spans.items():
+        inside = np.flatnonzero((span.start <= knots) & (knots <= span.end))
+        if len(inside) < 2:
+            tail *= factor
+            continue
+        runs_on = span.end > last_age
+        reached = 1 + (factor - 1) * _progress(own[:, inside], knots[inside], factor, runs_on)
+        steps[:, inside[:-1]] = reached[:, 1:] / reached[:, :-1]
+        if runs_on:
+            tail *= factor / reached[:, -1]
+        touched |= links_touched(span, grid)
+        from_start |= (span.start <= grid.ages[:-1]) & (grid.ages[:-1] < span.end)
+    if touched.any():
+        joined = np.multiply.reduceat(steps, np.searchsorted(knots, grid.ages[:-1]), axis=1)
+        factors = np.where(touched, joined, factors)
+    return Typed(factors, tail, from_start)
+
+
+def _progress(own: Array, ages: Array, factor: float, runs_on: bool) -> Array:
+    """(S, n) the part of a span's development that is done at each of its ages."""
+    moved = np.abs(np.diff(own, axis=1, prepend=own[:, :1])).cumsum(axis=1)
+    if runs_on:
+        # The data ends inside the span: what its own movement does not use up is left as tail.
+        total = np.maximum(moved[:, -1:], abs(factor - 1) * own[:, :1])
+        return np.divide(moved, total, out=np.zeros_like(moved), where=total > 0)
+    evenly = np.tile((ages - ages[0]) / (ages[-1] - ages[0]), (len(own), 1))
+    return np.divide(moved, moved[:, -1:], out=evenly, where=moved[:, -1:] > 1e-12)
+
+
+def _own_share_at(ages: Array, share: Array, grid: Grid) -> Array:
+    """(S, n) the share developed between the grid's ages, by a monotone cubic.
+
+    While an origin is under way its share grows because accidents keep coming, and that stops at
+    once when it ends. So the cubic goes through the share of the accidents so far, against their
+    mean age, which has no such corner.
+    """
+    if len(ages) == len(grid.ages):
+        return share
+    from scipy.interpolate import PchipInterpolator
+
+    def happened(age: Array) -> Array:
+        return np.minimum(age / grid.origin_months, 1)
+
+    def mean_age(age: Array) -> Array:
+        return age - happened(age) * grid.origin_months / 2
+
+    of_those = np.pad(share / happened(grid.ages), ((0, 0), (1, 0)))
+    with np.errstate(all="ignore"):
+        cubic = PchipInterpolator(np.append(0, mean_age(grid.ages)), of_those, axis=1)
+    between = cubic(mean_age(ages)) * happened(ages)
+    between[:, np.searchsorted(ages, grid.ages)] = share
+    return between
