@@ -1,0 +1,87 @@
+"""The input tables as the formulas want them, and the result tables as they are stored."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import polars as pl
+
+from schemas.checks import Check, Status
+from schemas.errors import SettingsError
+from schemas.inputs import InputKind
+
+T = TypeVar("T")
+BOOK = ["segment", "currency"]
+
+_TYPES = {
+    "text": pl.String,
+    "date": pl.Date,
+    "amount": pl.Float64,
+    "number": pl.Float64,
+    "integer": pl.Int64,
+}
+_DEFAULTS = {"segment": "all", "currency": "local", "retained_share": 1.0}
+FLOWS = ("opening", "contributions", "interest", "draws", "released", "closing", "cap", "unfunded")
+
+
+def _schema(texts: Iterable[str], numbers: Iterable[str], dates: Iterable[str] = ()) -> pl.Schema:
+    types = ((texts, pl.String()), (dates, pl.Date()), (numbers, pl.Float64()))
+    return pl.Schema({name: dtype for names, dtype in types for name in names})
+
+
+RESULTS = {
+    "technical_reserves": _schema([*BOOK, "reserve", "method"], ["amount"]),
+    "technical_details": _schema([*BOOK, "topic", "item"], ["value"]),
+    "fund_movements": _schema(["fund", "currency"], FLOWS, ["month"]),
+    "earthquake_curve": _schema(["currency"], ["loss", "exceedance_rate", "return_period"]),
+    "credit_premiums": _schema(BOOK, ["term", "survival", "default_probability", "premium"]),
+}
+
+
+def completed(rows: pl.DataFrame | None, kind: InputKind) -> pl.DataFrame:
+    """Every column of the kind, with money as floats and the usual defaults filled in."""
+    if rows is None or rows.is_empty():
+        return pl.DataFrame(schema={c.name: _TYPES[c.type] for c in kind.columns})
+    columns = []
+    for column in kind.columns:
+        given = pl.col(column.name) if column.name in rows.columns else pl.lit(None)
+        given = given.cast(_TYPES[column.type]).alias(column.name)
+        default = _DEFAULTS.get(column.name)
+        columns.append(given if default is None else given.fill_null(default))
+    return rows.select(columns)
+
+
+def required(value: T | None, setting: str, why: str) -> T:
+    """A setting that has no default, such as `life.interest`."""
+    if value is None:
+        table, _, key = f"technical.{setting}".rpartition(".")
+        raise SettingsError(f"{why}. Set `{key}` under [{table}] in runoff.toml.")
+    return value
+
+
+@dataclass
+class Results:
+    """What each part of the valuation adds to."""
+
+    rows: dict[str, list[tuple]] = field(default_factory=lambda: {name: [] for name in RESULTS})
+    checks: list[Check] = field(default_factory=list)
+
+    def reserve(self, book: tuple, reserve: str, method: str, amount: float) -> None:
+        self.rows["technical_reserves"].append((*book, reserve, method, float(amount)))
+
+    def details(self, book: tuple, topic: str, **values: float | None) -> None:
+        self.rows["technical_details"] += [
+            (*book, topic, item, float(value))
+            for item, value in values.items()
+            if value is not None
+        ]
+
+    def check(self, book: tuple, name: str, status: Status, detail: str, **figures: Any) -> None:
+        self.checks.append(Check(name, status, detail, book[0], book[1], **figures))
+
+    def tables(self) -> dict[str, pl.DataFrame]:
+        return {
+            name: pl.DataFrame(rows, RESULTS[name], orient="row")
+            for name, rows in self.rows.items()
+            if rows
+        }
