@@ -1,0 +1,144 @@
+"""The rows of `bi.cashflows`, and each segment's liability."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from schemas.checks import Check
+from schemas.settings import Settings
+from schemas.settings.balance import BalanceSettings
+from transforms.balance.discount import Rates, rates_at
+from transforms.balance.risk import capital_years, loadings
+from transforms.balance.timing import payment_shares
+from transforms.balance.ulae import ulae_ratio, ulae_reserve
+from transforms.frames import segment_rows, stack
+from transforms.grid import Array
+from transforms.months import month_end, month_number, month_start
+from transforms.selection import Selection
+
+NO_UNPAID = "The selection gives no unpaid amount for some origin."
+NO_ULAE = "No year of balance.ulae_paid gives a ratio of unallocated expense."
+
+
+@dataclass(frozen=True)
+class BalanceSheet:
+    cashflows: pl.DataFrame
+    balance: pl.DataFrame
+    checks: list[Check]
+
+
+def balance_sheet(
+    selections: Sequence[Selection],
+    settings: Settings,
+    curve: pl.DataFrame | None = None,
+    percentiles: pl.DataFrame | None = None,
+) -> BalanceSheet:
+    """Cash flows and liabilities of every batch of one valuation.
+
+    `curve` has date (or null), term in years and rate. `percentiles` has segment, percentile and
+    unpaid, and may have currency and central: the estimate that the range was made for.
+    """
+    selections = [each for each in selections if each.triangle.has("paid")]
+    if not selections:
+        return BalanceSheet(pl.DataFrame(), pl.DataFrame(), [])
+    balance, triangles = settings.balance, [each.triangle for each in selections]
+    valuation_date = max(each.grid.valuation_date for each in triangles)
+    rates, checks = rates_at(valuation_date, balance.discount_rate, curve)
+    if rates.rates.any() and len({each.currency for each in triangles}) > 1:
+        detail = "The same discount rates are used for every currency."
+        checks.append(Check("discounting", "warning", detail))
+    ratio, found = ulae_ratio(triangles, balance, settings.ledger.currency)
+    cashflows, totals = [], []
+    for selection in selections:
+        shares = payment_shares(selection.triangle, balance.tail_months)
+        cashflows.append(cashflow_rows(selection, shares, rates))
+        totals.append(_balance_rows(selection, shares, rates, ratio, balance, percentiles))
+    rows = stack(totals)
+    lacking = rows.filter(pl.col("risk_adjustment").is_null())
+    found += [
+        Check("risk_adjustment", "warning", reason, segment, currency)
+        for segment, currency, reason in lacking.select("segment", "currency", "reason").iter_rows()
+    ]
+    return BalanceSheet(stack(cashflows), rows, checks + found)
+
+
+def cashflow_rows(selection: Selection, shares: Array, rates: Rates) -> pl.DataFrame:
+    """A row for each origin and future period with a payment, which falls in mid-period."""
+    triangle, grid = selection.triangle, selection.triangle.grid
+    unpaid, expense = np.nan_to_num(selection.unpaid), np.nan_to_num(selection.expense_reserve)
+    segment, origin, period = np.nonzero(shares * ((unpaid != 0) | (expense != 0))[:, :, None])
+    share = shares[segment, origin, period]
+    payment = unpaid[segment, origin] * share
+    step = grid.development_months
+    firsts = month_number(grid.valuation_date) + 1 + step * np.arange(shares.shape[2])
+    factor = rates.factors(_middles(shares, step))[period]
+    return pl.DataFrame(
+        {
+            "segment": pl.Series(triangle.segments).gather(segment),
+            "currency": pl.Series([triangle.currency], dtype=pl.String).gather(0 * segment),
+            "origin": pl.Series(grid.origins).gather(origin),
+            "period": period + 1,
+            "period_start": pl.Series([month_start(each) for each in firsts]).gather(period),
+            "period_end": pl.Series([month_end(each + step - 1) for each in firsts]).gather(period),
+            "payment": payment,
+            "net_payment": payment * (1 - selection.ceded_share[origin]),
+            "expense_payment": expense[segment, origin] * share,
+            "discount_factor": factor,
+            "present_value": payment * factor,
+        }
+    )
+
+
+def _middles(shares: Array, step: int) -> Array:
+    """(N,) years from the valuation to the middle of each period."""
+    return (np.arange(shares.shape[2]) + 0.5) * step / 12
+
+
+def _balance_rows(
+    selection: Selection,
+    shares: Array,
+    rates: Rates,
+    ratio: float,
+    balance: BalanceSettings,
+    percentiles: pl.DataFrame | None,
+) -> pl.DataFrame:
+    triangle, step = selection.triangle, selection.triangle.grid.development_months
+    years = _middles(shares, step)
+    factors = rates.factors(years)
+    ulae = ulae_reserve(selection, ratio)
+    undiscounted = selection.unpaid + selection.expense_reserve + ulae
+    discount = (undiscounted * (shares * (1 - factors)).sum(axis=2)).sum(axis=1)
+    payments = np.einsum("so,son->sn", selection.unpaid, shares)
+    unpaid, value = selection.unpaid.sum(axis=1), (payments * factors).sum(axis=1)
+    levels = [balance.risk_percentile, balance.capital_percentile]
+    loading, reasons = loadings(triangle, unpaid, percentiles, levels)
+    capital = loading[:, 1] * capital_years(payments, step / 12, rates)
+    risks = {
+        "none": np.zeros_like(unpaid),
+        "percentile": loading[:, 0] * np.maximum(value, 0),
+        "cost_of_capital": balance.cost_of_capital * capital,
+    }
+    risk = risks[balance.risk_adjustment]
+    for each in np.flatnonzero(np.isnan(undiscounted).any(axis=1)):
+        has_unpaid = not np.isnan(selection.unpaid[each] + selection.expense_reserve[each]).any()
+        reasons[each] = NO_ULAE if has_unpaid else NO_UNPAID
+    timed = (payments * factors * years).sum(axis=1)
+    return segment_rows(
+        triangle,
+        unpaid=unpaid,
+        expense_reserve=selection.expense_reserve.sum(axis=1),
+        ulae_ratio=np.full_like(unpaid, ratio),
+        ulae=ulae.sum(axis=1),
+        discount=discount,
+        risk_percentile=risks["percentile"],
+        risk_cost_of_capital=risks["cost_of_capital"],
+        risk_adjustment=risk,
+        liability=undiscounted.sum(axis=1) - discount + risk,
+        ceded_unpaid=(selection.unpaid * selection.ceded_share).sum(axis=1),
+        duration_years=np.divide(
+            timed, value, out=np.full_like(value, np.nan), where=value > 0.005
+        ),
+        reason=reasons,
+    )

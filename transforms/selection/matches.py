@@ -1,0 +1,160 @@
+"""Whether the judgement fits the methods and the data: nothing written may be lost unseen."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
+from typing import get_args
+
+import numpy as np
+
+from schemas.checks import Check
+from schemas.errors import SettingsError
+from schemas.settings.judgement import JudgementSettings
+from schemas.settings.keys import Measure, ages_text, source
+from schemas.settings.selection import Choice
+from transforms.development import links, selected_pattern
+from transforms.development.pattern import EMPTIED, typed_notes
+from transforms.development.typed import typed_spans
+from transforms.methods.registry import find_method
+from transforms.origin_keys import origins_in
+from transforms.selection.choices import origin_choices, origins_aged
+from transforms.selection.sources import TO_DATE
+from transforms.triangle import Triangle
+
+
+def validate_judgement(settings: JudgementSettings) -> None:
+    """Refuse a selection that names no method, or a method on a triangle that it does not suit."""
+    for layer in (settings, *settings.segments.values()):
+        rules = layer.selection
+        for choice in (rules.method, *rules.ages.values(), *rules.origins.values()):
+            _validate_choice(choice, TO_DATE)
+        _validate_choice(rules.expense, ("expense",))
+
+
+def _validate_choice(choice: Choice | None, measures: tuple[str, ...]) -> None:
+    for name in choice.weights or choice.blend if choice else ():
+        if name in ("auto", *TO_DATE):
+            continue
+        named = source(name)
+        try:
+            method = find_method(named.method)
+        except SettingsError as error:
+            raise SettingsError(f"In [selection]: {error} Or auto, reported or paid.") from None
+        suited = [measure for measure in measures if measure in method.measures]
+        if not suited or named.measure not in (None, *suited):
+            can = f"it can be selected on {' or '.join(suited)}" if suited else "choose another"
+            raise SettingsError(f"In [selection]: '{name}' gives no such ultimate; {can}.")
+        if named.adjustment != "none" and not method.rebuilt:
+            raise SettingsError(f"In [selection]: {method.name} runs on booked triangles only.")
+
+
+def judgement_checks(settings: JudgementSettings, triangles: Sequence[Triangle]) -> list[Check]:
+    """Findings on a whole run, as a default may match one segment and not another."""
+    checks = [*_unknown_segments(settings, triangles), *_unmatched(settings, triangles)]
+    checks += _typed_ultimates(settings, triangles)
+    for triangle in triangles:
+        for measure in filter(triangle.has, get_args(Measure)):
+            checks += _pattern_checks(triangle.of(measure, "none"))
+    return checks
+
+
+def _unknown_segments(
+    settings: JudgementSettings, triangles: Sequence[Triangle]
+) -> Iterator[Check]:
+    present = {name for triangle in triangles for name in triangle.segments}
+    for name in settings.segments:
+        if name not in present:
+            close = get_close_matches(name, present, n=1)
+            hint = f" Did you mean '{close[0]}'?" if close else ""
+            detail = f"The settings for segment '{name}' are not used: no segment has that name."
+            yield Check("selection_matches", "warning", detail + hint, name)
+
+
+def _unmatched(settings: JudgementSettings, triangles: Sequence[Triangle]) -> Iterator[Check]:
+    """A default must match in some segment, and a segment's own setting in that segment."""
+    matched: dict[tuple[str | None, str], bool] = {}
+    for triangle in triangles:
+        for measure in filter(triangle.has, get_args(Measure)):
+            view = triangle.of(measure, "none")
+            default = view.with_(judgements={measure: settings.judgement("", measure)})
+            defaults = dict(_matches(default))
+            own = [name for name in triangle.segments if name in settings.segments]
+            for text, found in _matches(view):
+                owners: Sequence[str | None] = [None] if text in defaults else own
+                for owner in owners:
+                    matched[owner, text] = matched.get((owner, text), False) or found
+    for (segment, text), found in matched.items():
+        if not found:
+            detail = f"{text} matches nothing in the triangles at this date, so it is not used."
+            yield Check("selection_matches", "warning", detail, segment)
+
+
+def _matches(triangle: Triangle) -> Iterator[tuple[str, bool]]:
+    judgement, grid = triangle.judgement, triangle.grid
+    for exclusion in judgement.development.exclude:
+        yield f"The exclusion of {exclusion}", bool(links.excluded_by(exclusion, grid).any())
+    for span, factor in judgement.development.spans():
+        found = span.end > grid.ages[0] if factor.factor else links.links_in(span, grid).any()
+        yield f"The choice of factor for {ages_text(span)} months", bool(found)
+    for key, choice in judgement.selection.origins.items():
+        found = origins_in(key, grid).any() and choice.currency in (None, triangle.currency)
+        yield f"selection.origins.{key}", bool(found)
+    for key in judgement.selection.ages:
+        yield f"selection.ages.{key}", bool(origins_aged(key, grid).any())
+    by_origin = {
+        "expected.ratio": judgement.expected.ratio,
+        "expected.industry_ratio": judgement.expected.industry_ratio,
+        "reinsurance.share": judgement.reinsurance.share,
+    }
+    for name, values in by_origin.items():
+        for key in values or ():
+            yield f"{name}.{key}", bool(origins_in(key, grid).any())
+
+
+def _typed_ultimates(settings: JudgementSettings, triangles: Sequence[Triangle]) -> Iterator[Check]:
+    """A typed amount is for one origin of one segment, in one currency."""
+    uses: Counter[tuple[str | None, str]] = Counter()
+    for triangle in triangles:
+        for key, choice in origin_choices(triangle.judgement.selection, triangle.currency).items():
+            if choice.ultimate is None:
+                continue
+            origins = int(origins_in(key, triangle.grid).sum())
+            for name in triangle.segments:
+                is_own = (
+                    name in settings.segments and key in settings.segments[name].selection.origins
+                )
+                uses[name if is_own else None, key] += origins
+    for (segment, key), count in uses.items():
+        if count > 1:
+            detail = (
+                f"The ultimate typed for {key} fits {count} rows of the reserves, and can be for "
+                "one only. Name a single origin, under [segments.<name>.selection.origins], with "
+                "its currency if the segment has several."
+            )
+            yield Check("typed_ultimate_single", "failed", detail, segment, count=count)
+
+
+def _pattern_checks(triangle: Triangle) -> Iterator[Check]:
+    grid, development = triangle.grid, triangle.judgement.development
+    every = np.ones(len(triangle.segments), dtype=bool)
+    findings = [
+        ("factors_interpolated", every, note)
+        for note in typed_notes(typed_spans(development), grid)
+    ]
+    averaged = [span for span, each in development.spans() if each.averaging]
+    between = set(range(grid.ages[0], grid.ages[-1])) - set(grid.ages.tolist())
+    if moved := [span for span in averaged if between & set(span)]:
+        detail = (
+            f"The averages chosen for {', '.join(map(ages_text, moved))} months apply to the "
+            "links whose middle lies there, as the triangle has other ages."
+        )
+        findings.append(("factors_interpolated", every, detail))
+    if development.exclude:
+        emptied = selected_pattern(triangle).set_to_one[EMPTIED]
+        starts = ", ".join(map(str, grid.ages[:-1][emptied.any(axis=0)]))
+        detail = f"Every link ratio from age {starts} is excluded, so the factor is 1."
+        findings.append(("factors_emptied", emptied.any(axis=1), detail))
+    for name, segments, detail in findings:
+        for each in np.flatnonzero(segments):
+            segment = triangle.segments[each]
+            yield Check(name, "warning", detail, segment, triangle.currency, triangle.measure)

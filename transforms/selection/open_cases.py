@@ -1,0 +1,56 @@
+"""The default tail: the case reserves that will still be open at the last age."""
+
+import numpy as np
+
+from transforms.development import selected_tail, tail_is_set
+from transforms.development.averages import quotient
+from transforms.estimate import Estimate, estimate
+from transforms.grid import Array
+from transforms.triangle import Triangle
+
+
+def open_share(triangle: Triangle) -> Array:
+    """(S,) case reserves over reported amounts at the last age.
+
+    Only the oldest origins show that age, and one open claim can be all they have. So the share is
+    held to the lowest that any age shows over all the origins that reached it.
+    """
+    if not (triangle.has("paid") and triangle.has("reported")):
+        return np.zeros(len(triangle.segments))
+    paid, reported = triangle.of("paid", "none"), triangle.of("reported", "none")
+
+    def work() -> Array:
+        # The origins' latest totals are known even where their last increment is not.
+        grid = triangle.grid
+        shown = (grid.known | (np.arange(grid.shape[1]) == grid.last[:, None])).astype(float)
+        case = (reported.incremental - paid.incremental).cumsum(axis=2)
+        shares = quotient(*(np.einsum("soa,oa->sa", x, shown) for x in (case, reported.cumulative)))
+        return np.clip(np.nan_to_num(np.fmin.reduce(shares, axis=1)), 0, 1)
+
+    return paid.remember("open share", work)
+
+
+def open_at_last_age(triangle: Triangle) -> Array:
+    """(S, O) the open share of each reported ultimate, and no more than it leaves unpaid."""
+    paid, reported = triangle.of("paid", "none"), triangle.of("reported", "none")
+    case = reported.booked_latest - paid.booked_latest
+    to_come = estimate(reported, "chain_ladder").future.sum(axis=2)
+    amount = open_share(triangle)[:, None] * (reported.latest + to_come)
+    is_oldest = triangle.grid.last == len(triangle.grid.ages) - 1
+    return np.maximum(np.where(is_oldest, case, np.minimum(amount, case + to_come)), 0)
+
+
+def default_tail(result: Estimate) -> Array:
+    """(S, O) what to add to an estimate that stops at the amount paid by the last age.
+
+    An estimate of reported amounts holds those case reserves already, and so does one that makes
+    a tail or a whole ultimate of its own.
+    """
+    view = result.triangle
+    stops_short = view.measure == "paid" and result.method != "expected_claims"
+    if not (stops_short and view.has("reported")) or tail_is_set(view.judgement, view.grid):
+        return np.zeros_like(result.tail)
+    # A typed factor that runs a little past the last age leaves a part of a tail, to top up.
+    makes_its_own = result.tail.any(axis=1) & (selected_tail(view)[0] == 1)
+    lacking = np.maximum(open_at_last_age(view) - np.maximum(result.tail, 0), 0)
+    return lacking * (result.ok & ~makes_its_own)[:, None]

@@ -1,0 +1,153 @@
+"""The figures that a selection can name: a method's, an amount to date, or the automatic one."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from schemas.checks import Check, Status
+from schemas.settings.keys import source
+from transforms.estimate import Estimate, estimate
+from transforms.grid import Array
+from transforms.methods.registry import Method, find_method
+from transforms.selection.open_cases import default_tail
+from transforms.triangle import Triangle
+
+TO_DATE = ("reported", "paid")
+
+
+@dataclass(frozen=True)
+class Figure:
+    ultimate: Array  # (S, O), NaN where there is none
+    tail: Array  # (S, O) the part of it that comes from a tail
+    labels: Array  # (S,) what it is, as the settings would name it
+    reasons: Array  # (S,) why there is none, or why it is not the first choice
+
+    @property
+    def ok(self) -> Array:
+        return ~np.isnan(self.ultimate).any(axis=1)
+
+    def otherwise(self, other: "Figure") -> "Figure":
+        """This figure where it exists, else the other, with the reason why."""
+        keep, reasons = self.ok, self.reasons.copy()
+        for segment in np.flatnonzero(~keep):
+            reasons[segment] = f"{self.labels[segment]} has no figure. {reasons[segment]}"
+            if other.reasons[segment]:
+                reasons[segment] += f" {other.labels[segment]}: {other.reasons[segment]}"
+        return Figure(
+            np.where(keep[:, None], self.ultimate, other.ultimate),
+            np.where(keep[:, None], self.tail, other.tail),
+            np.where(keep, self.labels, other.labels),
+            reasons,
+        )
+
+
+def usual_measure(method: Method, triangle: Triangle) -> str:
+    """The measure of a method named without one: reported where it can be, as for `auto`."""
+    order = ("paid", "reported") if method.name == "best" or triangle.truncated else TO_DATE
+    suited = [measure for measure in order if measure in method.measures]
+    return next(filter(triangle.has, suited), suited[0] if suited else "paid")
+
+
+class Sources:
+    """Looks figures up, and keeps the estimates that it used and what it found on the way."""
+
+    def __init__(self, triangle: Triangle, methods: Collection[str]) -> None:
+        self.triangle = triangle
+        self.methods = methods
+        self.estimates: list[Estimate] = []
+        self.checks: list[Check] = []
+        self._figures: dict[tuple[str, bool], Figure] = {}
+
+    def figure(self, name: str, of_expense: bool = False) -> Figure:
+        if (name, of_expense) not in self._figures:
+            self._figures[name, of_expense] = self._find(name, of_expense)
+        return self._figures[name, of_expense]
+
+    def report(
+        self,
+        name: str,
+        status: Status,
+        segment: int,
+        detail: str,
+        amount: float | None = None,
+        count: int | None = None,
+    ) -> None:
+        of = self.triangle
+        amount = None if amount is None else float(amount)
+        self.checks.append(
+            Check(name, status, detail, of.segments[segment], of.currency, None, count, amount)
+        )
+
+    def _find(self, name: str, of_expense: bool) -> Figure:
+        if name == "auto":
+            return self._auto_expense() if of_expense else self._auto()
+        if name in TO_DATE:
+            return self._to_date(name, "expense" if of_expense else name)
+        named = source(name)
+        method = find_method(named.method)
+        measure = "expense" if of_expense else named.measure or usual_measure(method, self.triangle)
+        label = f"{method.name}:{measure}:{named.adjustment}".removesuffix(":none")
+        if (measure, named.adjustment) not in self.triangle.cells:
+            lacking = f"'{named.adjustment}' adjustment" if self.triangle.has(measure) else measure
+            return self._nothing(label, f"The data has no {lacking} triangle.")
+        result = estimate(self.triangle.of(measure, named.adjustment), method.name)
+        if not any(result is each for each in self.estimates):
+            self.estimates.append(result)
+        added = default_tail(result)
+        return Figure(
+            np.where(result.ok[:, None], result.ultimate + added, np.nan),
+            result.tail + added,
+            self._for_each(label),
+            np.where(result.ok, self._for_each(None), np.array(result.reasons, dtype=object)),
+        )
+
+    def _to_date(self, name: str, measure: str) -> Figure:
+        # In a file of payments alone, what is paid is all that is reported.
+        measure = "paid" if measure == "reported" and not self.triangle.has(measure) else measure
+        if not self.triangle.has(measure):
+            return self._nothing(name, f"The data has no {measure} triangle.")
+        latest = self.triangle.of(measure, "none").booked_latest
+        return Figure(latest, np.zeros_like(latest), self._for_each(name), self._for_each(None))
+
+    def _auto(self) -> Figure:
+        triangle = self.triangle
+        measures = list(filter(triangle.has, TO_DATE))
+        if len(measures) == 2 and triangle.truncated:
+            measures = ["paid"]
+        names = [f"chain_ladder:{measure}" for measure in measures]
+        if "best" in self.methods:
+            names.insert(0, "best")
+        figure = self._first_of(names, of_expense=False)
+        if "best" not in self.methods:
+            why = "the run leaves out best"
+            if triangle.truncated and triangle.has("reported") and triangle.has("paid"):
+                why += ", and reported amounts are unreliable where the history is cut"
+            detail = f"The automatic selection starts from {names[0]}, as {why}."
+            self.checks.append(
+                Check("automatic_selection", "info", detail, None, triangle.currency)
+            )
+        return figure
+
+    def _auto_expense(self) -> Figure:
+        names = ["expense_ratio"] if "expense_ratio" in self.methods else []
+        return self._first_of([*names, "chain_ladder"], of_expense=True)
+
+    def _first_of(self, names: list[str], of_expense: bool) -> Figure:
+        figure = self.figure(names[0], of_expense)
+        for name in names[1:]:
+            if figure.ok.all():
+                break
+            after = figure.otherwise(self.figure(name, of_expense))
+            for segment in np.flatnonzero(~figure.ok & after.ok):
+                detail = f"Selected {after.labels[segment]}, as {after.reasons[segment]}"
+                self.report("selection_fallback", "warning", segment, detail)
+            figure = after
+        return figure
+
+    def _nothing(self, label: str, reason: str) -> Figure:
+        blank = np.full((len(self.triangle.segments), len(self.triangle.grid.origins)), np.nan)
+        return Figure(blank, blank, self._for_each(label), self._for_each(reason))
+
+    def _for_each(self, text: str | None) -> Array:
+        return np.full(len(self.triangle.segments), text, dtype=object)
