@@ -37,25 +37,29 @@ def _grammar(mark: str) -> str:
 class NumberReader:
     """Reads a column with one decimal `mark`, and gathers clues as to whether that is right.
 
-    `kind` is amount (exact), number (a float, perhaps a percentage) or integer.
+    `kind` is amount (exact), figure (an amount as a float), number (a float, perhaps a
+    percentage) or integer.
     """
 
     def __init__(self, mark: str, kind: str = "amount") -> None:
         self.clues = Clues()
         self.mark, self.kind = mark, kind
+        self.filled = False
 
     def read(self, raw: pl.Series, lines: pl.Series) -> tuple[pl.Series, Faults]:
         if raw.dtype.is_numeric():
             values = self._convert(raw.cast(pl.String))
         else:
             values = self._read_text(as_text(raw), lines)
-        what = {"amount": "an amount", "number": "a number", "integer": "a whole number"}[self.kind]
+        failed = unread(raw, values)
+        self.filled |= values.null_count() < len(values) or failed.any()
+        what = {"number": "a number", "integer": "a whole number"}.get(self.kind, "an amount")
         example = "1234" if self.kind == "integer" else f"1234{self.mark}56"
         fault = Fault(
             f"is not {what}" + ("" if self.kind == "integer" else f" with a {MARKS[self.mark]}"),
             f"Write it like {example} or -{example}, with at most 14 digits before any decimals.",
         )
-        return values, [(unread(raw, values), fault)]
+        return values, [(failed, fault)]
 
     def _read_text(self, text: pl.Series, lines: pl.Series) -> pl.Series:
         # Most cells need neither cleaning nor rounding, and leave no doubt.
@@ -102,7 +106,8 @@ class NumberReader:
         sign = pl.when(text.str.contains(r"^[-(]|-$")).then(pl.lit("-")).otherwise(pl.lit(""))
         number = sign + unsigned.then(bare.str.replace(",", ".", literal=True))
         # Accounting formats show zero as a dash.
-        zero = pl.when(text.is_in(["-", "--"])).then(pl.lit("0"))
+        dash = text.is_in(["-", "--"]) & (self.kind in ("amount", "figure"))
+        zero = pl.when(dash).then(pl.lit("0"))
         values = self._convert(pl.select(zero.otherwise(number)).to_series())
         return (values / 100).zip_with(percent, values) if percent.any() else values
 
@@ -125,9 +130,9 @@ class NumberReader:
             exact = plain.cast(pl.Decimal(38, 22), strict=False)
             return exact.round(4, mode="half_away_from_zero").cast(MONEY, strict=False)
         number = plain.cast(pl.Float64, strict=False)
-        sound = number.is_finite() if self.kind == "number" else number == number.floor()
+        sound = number == number.floor() if self.kind == "integer" else number.is_finite()
         number = pl.select(pl.when(sound).then(number)).to_series()
-        return number if self.kind == "number" else number.cast(pl.Int64, strict=False)
+        return number.cast(pl.Int64, strict=False) if self.kind == "integer" else number
 
 
 def _plain_characters(raw: pl.Series) -> pl.Series:
@@ -151,6 +156,12 @@ def decide_mark(
         return Decision(hints.decimal_mark, f"{MARKS[hints.decimal_mark]}, as set")
     remedy = 'Set `decimal_mark` in [input] to "." or ",", or export without thousands separators.'
     marks = own.vote(list(MARKS))
+    if len(marks) == 1 and _outweighed(own, marks[0]):
+        both = f"{own.example(f'doubtful{marks[0]}')} has thousands, or decimals like"
+        doubt = f"does not show whether {both} {own.example(marks[0])}. {remedy}"
+        if hints.decimal_mark:
+            return Decision(hints.decimal_mark, f"{MARKS[hints.decimal_mark]}, as set")
+        return Decision(marks[0], doubt=doubt)
     if len(marks) == 1:
         return Decision(marks[0], f"{MARKS[marks[0]]}, as {own.example(marks[0])} shows")
     if marks:
@@ -164,12 +175,17 @@ def decide_mark(
         return Decision(marks[0], f"{MARKS[marks[0]]}, as {file.example(marks[0])} shows")
     if hints.decimal_mark:
         return Decision(hints.decimal_mark, f"{MARKS[hints.decimal_mark]}, as set")
-    if len(seen) == 1 and (decision := _from_habits(own, seen[0], separator)):
+    if len(seen) == 1 and (decision := _from_habits(file, seen[0], separator)):
         return decision
     example = own.example(f"doubtful{seen[0]}")
     return Decision(
         ".", doubt=f"does not show whether {example} has decimals or thousands. {remedy}"
     )
+
+
+def _outweighed(clues: Clues, mark: str) -> bool:
+    """One stray 12.5 must not turn a column of 1.500 and 12.000 into small change."""
+    return clues.counts[f"doubtful{mark}"] > 4 * clues.counts[mark] and clues.counts["round"] > 2
 
 
 def _from_habits(clues: Clues, seen: str, separator: str | None) -> Decision | None:

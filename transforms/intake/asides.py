@@ -21,33 +21,37 @@ from transforms.intake.words import count_of, lines_text, quote
 
 TOTAL = (
     r"(?i)^\W*(?:(?:grand?|sub)[ -]?)?(?:total|totales|totals|suma|sumas|sum)\b"
-    r"|^[^0-9]*\b(?:sub)?total\W*$"
+    r"|\b(?:sub)?total\W*$"
 )
-# Words and no figures, such as units under the header; or a sentence, or "Printed:" and a date.
-REMARK = r"^[^0-9]*$|^[^\x1f]*[^\W\d][^\x1f]* [^\x1f]*$|^[^\x1f]*: *\x1f[^\x1f]*$"
+# One cell with a sentence, or a label such as "Printed:" and its value.
+REMARK = r"^[^\x1f]*[^\W\d][^\x1f]* [^\x1f]*$|^[^\x1f]*: *\x1f[^\x1f]*$"
 
 
-def classify(table: Table, raw: pl.DataFrame, dated: pl.Series, summed: pl.Series) -> pl.DataFrame:
-    """`kind` and `text` of each row. `dated` rows have a readable date, `summed` ones an amount.
+def classify(table: Table, raw: pl.DataFrame, read: pl.DataFrame) -> pl.DataFrame:
+    """`kind` and `text` of each row. `read` counts its readable `dates`, `amounts` and `words`.
 
-    A `note` or `bare total` is one only if it turns out to lie outside the data.
+    A `note` or a `bare total` is one only if the whole file bears it out.
     """
     cells = pl.DataFrame([tidy(raw[cell(i)]) for i in range(len(table.headers))])
     text = pl.concat_str(pl.all(), separator="\x1f", ignore_nulls=True)
     headers = "\x1f".join(tidy(pl.Series(table.headers, dtype=pl.String)).drop_nulls())
     label = pl.any_horizontal(pl.all().str.contains(TOTAL))
-    figures = pl.sum_horizontal(pl.all().is_not_null())
+    filled = pl.sum_horizontal(pl.all().is_not_null())
+    worded = pl.sum_horizontal(pl.all().str.contains(r"[^\W\d]{2}"))
+    dates, amounts = pl.lit(read["dates"]), pl.lit(read["amounts"])
+    remark = (amounts == 0) & text.str.contains(REMARK) & ((dates == 0) | (filled == 2))
     kind = (
         pl.when(text == "")
         .then(pl.lit("empty"))
         .when(text == headers)
         .then(pl.lit("header"))
-        .when(label & ~dated)
+        # "Total loss" in a row that is otherwise full is a description.
+        .when(label & (dates < 2) & (pl.lit(read["words"]) == 0) & (worded - amounts <= 3))
         .then(pl.lit("total"))
-        .when(~dated & (summed > 0) & (figures == summed))
-        .then(pl.lit("bare total"))
-        .when((summed == 0) & text.str.contains(REMARK) & (~dated | (figures == 2)))
+        .when(remark | ~text.str.contains("[0-9]"))
         .then(pl.lit("note"))
+        .when((dates == 0) & (amounts > 0) & (filled == amounts))
+        .then(pl.lit("bare total"))
     )
     return cells.select(kind=kind, text=text.str.replace_all("\x1f", " "))
 
@@ -87,11 +91,13 @@ class Asides:
         for name in self.amounts:
             self.sums[name] += Decimal(data[name].sum())
 
+    def note(self, kind: str, lines: pl.Series) -> None:
+        self.counts[kind] += len(lines)
+        self.skipped[kind] += lines.head(8).to_list()
+
     def _keep(self, data: pl.DataFrame, aside: pl.DataFrame) -> None:
         for kind in ("empty", "header"):
-            lines = aside.filter(pl.col("kind") == kind)["line"]
-            self.counts[kind] += len(lines)
-            self.skipped[kind] += lines.head(8).to_list()
+            self.note(kind, aside.filter(pl.col("kind") == kind)["line"])
         self.notes.update(aside.filter(pl.col("kind") == "note").select("line", "text").rows())
         totals = aside.filter(pl.col("kind").is_in(["total", "bare total"]))
         if not totals.height:
@@ -115,6 +121,13 @@ class Asides:
             for kind, noun in (("empty", "empty row"), ("header", "repeated header"))
             if (count := self.counts[kind]) and (lines := lines_text(self.skipped[kind], count))
         ]
+        if count := self.counts["short"]:
+            detail = (
+                f"Found {count_of(count, 'row')} with fewer cells than the header, and read the "
+                f"missing ones as empty: {lines_text(self.skipped['short'], count)}. If that is "
+                "the last line, check that the file is not cut short."
+            )
+            checks.append(Check("short rows", "warning", detail, count=count))
         if notes:
             detail = (
                 f"Skipped {count_of(len(notes), 'note')} above or below the rows, such as "
@@ -127,26 +140,30 @@ class Asides:
     def _check_totals(self, unreadable: bool) -> tuple[list[Check], list[int]]:
         checks, agreed, accepted = [], [], []
         earlier: list[Total] = []
+        rounding = Decimal(0)
         for total in self.totals:
             gaps = {name: self._gap(total, name, earlier) for name in total.stated}
             name = max(gaps, key=lambda name: abs(gaps[name]), default="")
-            # A total may have been added up before its rows were rounded to cents.
-            if not gaps or abs(gaps[name]) <= 0.005 * math.sqrt(self.rows):
-                agreed += [total] if gaps else []
-            elif not total.labelled:
-                continue
-            else:
-                checks.append(self._disagreement(total, name, gaps[name], unreadable))
             if not gaps:
                 detail = f"The total row on line {total.line} has no amount to check."
                 checks.append(Check("total row", "info", detail))
+            # A total may have been added up before its rows were rounded to cents.
+            elif abs(gaps[name]) <= 0.005 * math.sqrt(self.rows):
+                agreed.append(total)
+                rounding = max(rounding, abs(gaps[name]))
+            elif total.labelled:
+                checks.append(self._disagreement(total, name, gaps[name], unreadable))
+            else:
+                continue
             earlier.append(total)
             accepted.append(total.line)
         if agreed:
             name, stated = next(iter(agreed[-1].stated.items()))
             detail = (
                 f"The total on {lines_text([total.line for total in agreed])} agrees with the rows "
-                f"({stated:,.2f} in {quote(self.amounts[name])}), and is not loaded."
+                f"({stated:,.2f} in {quote(self.amounts[name])}"
+                + (f", within {rounding:,.2f} of rounding" if rounding else "")
+                + "), and is not loaded."
             )
             checks.append(Check("total row", "passed", detail, amount=float(stated)))
         return checks[-20:], accepted

@@ -31,8 +31,8 @@ UNITS = {1: r"m|mo|mos|mths?|months?|mes|meses", 3: r"q|quarters?|trim|trimestre
 def whole_number(text: str) -> int | None:
     """12, as a spreadsheet may also write it: 12.0, 1.2E+01, or a year as 1,981."""
     text = plain(text[:40])
-    if re.fullmatch(r"[12][., ][0-9]{3}", text) and 1901 <= int(text[0] + text[2:]) <= 2199:
-        return int(text[0] + text[2:]) if text[2:] != "000" or text[1] != "." else int(text[0])
+    if re.fullmatch(r"1[., ]9[0-9]{2}|2[., ][01][0-9]{2}", text):
+        return int(text[0] + text[2:])
     if not re.fullmatch(r"[0-9]{1,9}(?:[.,][0-9]+)?(?:e\+?0?[0-9])?", text):
         return None
     number = float(text.replace(",", "."))

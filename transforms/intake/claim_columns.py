@@ -59,7 +59,7 @@ CLAIM_COLUMNS = (
         ),
         vague_headers=(
             *EVALUATION_HEADERS, *PAYMENT_HEADERS, "date", "fecha", "accounting month",
-            "mes contable", "periodo contable",
+            "mes contable", "periodo contable", "fecha de registro", "entry date",
         ),
     ),
     Column(

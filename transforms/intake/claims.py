@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import date
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
 
-from schemas.checks import Check
-from schemas.errors import DataError, TransientError
+from schemas.errors import DataError
 from schemas.inputs import Rule
-from schemas.rows import CLAIM_ROW, MONEY, check_claims
 from schemas.settings.input import InputSettings
-from transforms.intake import limits
 from transforms.intake.claim_columns import CLAIM_COLUMNS
+from transforms.intake.claim_store import FIGURES, Store
 from transforms.intake.clues import Fault
 from transforms.intake.formats import Field
 from transforms.intake.headers import VAGUE, Matcher
@@ -26,10 +23,9 @@ from transforms.intake.parsing import BLANK, Parser
 from transforms.intake.reading import Reading
 from transforms.intake.sources import Source, find_sources
 from transforms.intake.table import Hints, Table, cell
-from transforms.intake.words import count_of, lines_text, quote
+from transforms.intake.words import quote
 
 TYPED = ("type", "amount")
-FIGURES = ("paid", "reported", "case", "expense")
 WITHOUT_AMOUNT = ("cancellation", "close", "reopen", "ignore")
 SETTING = "[input.columns]"
 
@@ -46,47 +42,63 @@ def read_claims(
     """
     matcher = Matcher(CLAIM_COLUMNS, settings.columns, SETTING)
     hints = Hints.of(settings, claims=True)
+    if source.path is None:
+        # A database writes its numbers one way, whatever the company's files do.
+        hints = replace(hints, decimal_mark=".")
     table = open_table(source, matcher.score, hints)
     positions = _find_columns(table, matcher, settings.layout)
     typed = "type" in positions
-    codes = {"type": settings.types, "segment": settings.segments}
+    codes: dict[str, Mapping[str, str]] = {"type": settings.types, "segment": settings.segments}
     fields = [
         Field(
             replace(column, required=column.required or column.name == "claim_id"),
             table.headers[positions[column.name]],
             pl.col(cell(positions[column.name])),
-            codes.get(column.name, {}),  # type: ignore[arg-type]
+            codes.get(column.name, {}),
         )
         for column in CLAIM_COLUMNS
         if column.name in positions
     ]
-    store = _Store(scratch, [name for name in FIGURES if name in positions])
-    rules = _typed_rules() if typed else _figure_rules(store.figures)
+    store = Store(scratch)
+    rules = _typed_rules() if typed else _figure_rules([n for n in FIGURES if n in positions])
     parsed = Parser(table, fields, hints, store.keep, rules, advance, not typed).parse()
     store.check_span(source.name)
-    rows = pl.scan_parquet(store.files, glob=False, hive_partitioning=False)
-
-    layout, reason = "typed" if typed else settings.layout, "as set"
-    if typed and not settings.layout:
-        reason = "the file has a type column"
-    elif layout is None and store.row_count:
-        header = table.headers[positions["transaction_date"]]
-        layout, reason = detect_layout(source.name, rows, "claim_id" in positions, header)
-    elif layout is None:
-        layout, reason = "movements", "no row could be read"
-    columns = tuple(
-        name for name in parsed.columns if name != "case" or "reported" not in positions
-    )
+    if typed and "claim_id" not in positions and settings.columns.get("claim_id") != "":
+        _check_payments_alone(table, matcher, store.rows)
+    layout, reason = _layout(table, positions, settings, store)
+    if layout == "balances":
+        store.check_empty_balances(source.name)
+    hidden = "case" if "reported" in parsed.columns else None
     return Reading(
-        rows,
+        store.rows,
         tuple(store.files),
         layout,
         store.row_count,
-        columns,
+        tuple(name for name in parsed.columns if name != hidden),
         {**parsed.decisions, "layout": f"{layout}: {reason}"},
         parsed.checks + store.checks(),
         parsed.bad_rows,
     )
+
+
+def _layout(
+    table: Table, positions: dict[str, int], settings: InputSettings, store: Store
+) -> tuple[str, str]:
+    if settings.layout:
+        return settings.layout, "as set"
+    if "type" in positions:
+        return "typed", "the file has a type column"
+    if not store.row_count:
+        return "movements", "no row could be read"
+    header = table.headers[positions["transaction_date"]]
+    return detect_layout(table.name, store.rows, "claim_id" in positions, header)
+
+
+def _check_payments_alone(table: Table, matcher: Matcher, rows: pl.LazyFrame) -> None:
+    """Without a claim id, a payment cannot be set against its claim's estimate."""
+    of_a_claim = pl.col("type").is_in(["report", "cancellation", "close", "reopen"])
+    if rows.select(of_a_claim.any()).collect().item():
+        raise matcher.missing(table.name, table.headers, ["claim_id"])
 
 
 def guess_columns(
@@ -133,7 +145,7 @@ def _find_columns(table: Table, matcher: Matcher, layout: str | None) -> dict[st
         ours: at for ours, at in positions.items() if ours not in (FIGURES if typed else TYPED)
     }
     needed = ["accident_date", "transaction_date", *(TYPED if typed else ["paid"])]
-    if typed or layout == "balances":
+    if layout == "balances":
         needed.insert(0, "claim_id")
     if absent := [ours for ours in needed if ours not in positions]:
         error = matcher.missing(name, headers, absent)
@@ -185,93 +197,3 @@ def _figure_rules(figures: Sequence[str]) -> list[Rule]:
         # Each of the three may have been rounded to whole units.
         rules.append(Rule("reported", (reported - paid.fill_null(0) - case).abs() > 1.5, *fault))
     return rules
-
-
-@dataclass
-class _Store:
-    """Completes, checks and writes each batch, and remembers what the checks will need."""
-
-    scratch: Path
-    figures: list[str]
-    files: list[Path] = field(default_factory=list)
-    row_count: int = 0
-    ignored: list[pl.DataFrame] = field(default_factory=list)
-    zeroed: list[pl.Series] = field(default_factory=list)
-    extremes: list[tuple[date, int]] = field(default_factory=list)
-
-    def keep(self, number: int, rows: pl.DataFrame) -> None:
-        if number == 0:
-            for path in self.files:
-                path.unlink()
-            self.files, self.ignored, self.zeroed, self.extremes = [], [], [], []
-            self.row_count = 0
-        rows = self._fill_figures(rows) if self.figures else self._drop_ignored(rows)
-        rows = rows.with_columns(
-            pl.lit(None, dtype).alias(name) for name, dtype in CLAIM_ROW.items() if name not in rows
-        )
-        rows = rows.with_columns(pl.col("segment").fill_null("all")).select(CLAIM_ROW.names())
-        check_claims(rows)
-        self.row_count += rows.height
-        for name in ("accident_date", "transaction_date") if rows.height else ():
-            for place in (rows[name].arg_min(), rows[name].arg_max()):
-                self.extremes.append((rows[name][place or 0], rows["line"][place or 0]))
-        self._write(rows)
-
-    def _write(self, rows: pl.DataFrame) -> None:
-        try:
-            if not self.files:
-                self.scratch.mkdir(parents=True, exist_ok=True)
-            folder = (
-                self.files[0].parent if self.files else Path(tempfile.mkdtemp(dir=self.scratch))
-            )
-            self.files.append(folder.absolute() / f"{len(self.files):06}.parquet")
-            rows.write_parquet(self.files[-1], compression="uncompressed", statistics=False)
-        except (OSError, pl.exceptions.ComputeError) as error:
-            raise TransientError(
-                f"Could not write working files in {self.scratch}: {error}. Nothing was stored. "
-                "Free some disk space and try again."
-            ) from None
-
-    def _drop_ignored(self, rows: pl.DataFrame) -> pl.DataFrame:
-        ignored = rows["type"] == "ignore"
-        if not ignored.any():
-            return rows
-        self.ignored.append(rows.filter(ignored).select("line", "amount"))
-        return rows.filter(~ignored)
-
-    def _fill_figures(self, rows: pl.DataFrame) -> pl.DataFrame:
-        if {"reported", "case"} <= set(self.figures):
-            implied = pl.col("paid").fill_null(0) + pl.col("case")
-            reported = pl.coalesce("reported", implied.cast(MONEY))
-            rows = rows.with_columns(reported).drop("case")
-        figures = pl.col([name for name in self.figures if name in rows])
-        self.zeroed.append(rows.filter(pl.any_horizontal(figures.is_null()))["line"])
-        return rows.with_columns(figures.fill_null(pl.lit(0, MONEY)))
-
-    def check_span(self, name: str) -> None:
-        if not self.extremes:
-            return
-        (first, first_line), (last, last_line) = min(self.extremes), max(self.extremes)
-        if last.year - first.year >= limits.SPAN_YEARS:
-            raise DataError(
-                f"{name} has dates from {first} (line {first_line}) to {last} (line {last_line}), "
-                f"and the limit is {limits.SPAN_YEARS} years. Correct the year that is mistyped."
-            )
-
-    def checks(self) -> list[Check]:
-        checks = []
-        if self.ignored:
-            rows = pl.concat(self.ignored)
-            amount = float(rows["amount"].sum())
-            detail = (
-                f"Left out {count_of(rows.height, 'row')} for {amount:,.2f} whose type is set to "
-                f'"ignore": {lines_text(rows["line"].head(8).to_list(), rows.height)}.'
-            )
-            checks.append(Check("ignored types", "info", detail, count=rows.height, amount=amount))
-        if self.zeroed and (count := len(lines := pl.concat(self.zeroed))):
-            detail = (
-                f"Read the empty figures of {count_of(count, 'row')} as zero: "
-                f"{lines_text(lines.head(8).to_list(), count)}."
-            )
-            checks.append(Check("empty figures", "warning", detail, count=count))
-        return checks

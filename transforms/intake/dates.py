@@ -58,6 +58,8 @@ def add_months(day: date, months: int) -> date:
 def readings(text: str, epoch: int = 1900) -> dict[str, Period]:
     """What a text may mean: by order where the order matters, else under the way it is written."""
     text = re.sub(TIME, "", plain(text[:80])).strip("'=\" ")
+    # A spreadsheet may give a year a thousands separator.
+    text = re.sub(r"^([12])[., ]([0-9]{3})$", r"\1\2", text)
     if number := re.fullmatch(r"([0-9]+)(?:[.,]0+|(?<=^[0-9]{5})[.,][0-9]+)?", text):
         return _from_digits(number[1], epoch)
     if not re.fullmatch(r"[a-z0-9]+(?:[-/., '°]+[a-z0-9]+)*\.?", text):
@@ -70,7 +72,9 @@ def readings(text: str, epoch: int = 1900) -> dict[str, Period]:
     if len(words) > 1:
         return {}
     if words[0] in MONTHS:
-        return _from_month_name(MONTHS[words[0]], numbers)
+        # 15-ene is a day with no year.
+        yearless = len(tokens) == 2 and tokens[0].isdigit() and len(tokens[0]) < 4
+        return {} if yearless else _from_month_name(MONTHS[words[0]], numbers)
     return _from_part(PARTS[words[0]], tokens) if words[0] in PARTS and len(numbers) == 2 else {}
 
 
@@ -183,6 +187,8 @@ class DateReader:
 
 def _clues(text: str, found: dict[str, Period]) -> list[str]:
     clues = [way for way in found if way not in ORDERS]
+    if "iso" in found and found["iso"].start.day > 12:
+        clues.append("iso after the 12th")
     if clues or not found:
         return clues
     if not re.search("[0-9]{4}", text):
@@ -215,6 +221,13 @@ def decide_order(
 
 
 def _order(own: Clues, others: Sequence[Clues], hints: Hints, monthly: bool) -> Decision:
+    if typed := _half_converted(own):
+        return Decision(
+            typed,
+            doubt=f"has text such as {own.example(typed)} beside true dates that all fall in the "
+            "first twelve days of a month. A spreadsheet set to another country has probably "
+            "swapped their days and months. Export the file again, and load it unopened.",
+        )
     if hints.date_order and hints.binding:
         return Decision(hints.date_order, f"{ORDERS[hints.date_order]}, as set")
     remedy = 'Set `date_order` in [input] to "dmy" or "mdy", or write dates like 2024-01-31.'
@@ -237,6 +250,14 @@ def _order(own: Clues, others: Sequence[Clues], hints: Hints, monthly: bool) -> 
         return Decision(order, f"{ORDERS[order]}, which makes every date the first of a month")
     example = own.example("doubtful")
     return Decision("dmy", doubt=f"does not show whether {example} is day or month first. {remedy}")
+
+
+def _half_converted(clues: Clues) -> str | None:
+    """A spreadsheet converts the dates that fit its own order, and leaves the others as text."""
+    counts = clues.counts
+    if counts["iso"] < 5 or counts["iso after the 12th"] or counts["doubtful"]:
+        return None
+    return next((order for order in ("dmy", "mdy") if counts[order] >= 5), None)
 
 
 def _first_of_month(clues: Clues, monthly: bool) -> str | None:

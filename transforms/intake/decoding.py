@@ -59,6 +59,7 @@ class Text:
         if self.encoding == "utf-8":
             yield from ((chunk, len(chunk)) for chunk in chunks)
             return
+        decoder: codecs.IncrementalDecoder
         if self.encoding == MIXED:
             decoder = codecs.getincrementaldecoder("utf-8")("runoff-windows-1252")
         else:
@@ -127,6 +128,8 @@ def open_text(source: Source, declared: str | None) -> Text:
 
 def _foreign_word(chunk: bytes) -> bool:
     """Western words never have four accented letters in a row; those of other scripts do."""
+    if b"!!!!" not in chunk.translate(b" " * 128 + b"!" * 128):
+        return False
     for run in set(re.findall(rb"[\x80-\xff]{4,}", chunk)):
         sound = run.decode("utf-8", "ignore").encode()
         if len(run) - len(sound) > 1 and len(set(run)) > 2:

@@ -19,7 +19,7 @@ from transforms.intake.words import fold, plain, quote
 
 Reader = DateReader | NumberReader | TextReader | NameReader | ChoiceReader
 NAMES = ("segment", "currency")
-# The format of a segment or currency column with nothing in it, which counts as absent.
+# The format of an optional column with nothing in it, which counts as absent.
 EMPTY = "empty"
 SCALED = {"miles", "mil", "millones", "thousands", "millions", "000", "000s", "mm"}
 
@@ -43,7 +43,7 @@ def make_reader(table: Table, found: Field, format: str | None) -> Reader:
     if column.type == "date":
         return DateReader(format or "dmy", table.epoch, column.longest_period, column.period_ends)
     if column.type != "text":
-        return NumberReader(format or ".", column.type)
+        return NumberReader("," if format == "," else ".", column.type)
     if column.choices:
         remedy = ", or map your own codes under [input.types]." if column.name == "type" else ""
         return ChoiceReader(column.choices, found.codes, remedy)
@@ -62,6 +62,8 @@ def decide(
         if isinstance(reader, DateReader):
             monthly = found.column.longest_period > 0 and not hints.binding
             decisions[found.name] = decide_order(reader.clues, others, hints, monthly)
+        elif isinstance(reader, NumberReader) and not reader.filled and not found.column.required:
+            decisions[found.name] = Decision(EMPTY, "empty throughout")
         elif isinstance(reader, NumberReader):
             decisions[found.name] = decide_mark(reader.clues, others, hints, table.separator)
         elif isinstance(reader, NameReader):

@@ -143,6 +143,12 @@ class Matcher:
         return f"Say which it is under {self.setting} in runoff.toml: {ours} = {quote(header)}."
 
     def missing(self, name: str, headers: Sequence[str], absent: Sequence[str]) -> DataError:
+        named = [header for header in headers if header]
+        if len(named) == 1 and re.search(r"[,;\t|]| {2}", named[0]):
+            return DataError(
+                f"{name} has each whole row in one cell, starting with {quote(named[0])}. Export "
+                "it as CSV, or split it with the spreadsheet's Text to Columns."
+            )
         return DataError(
             f"{name} has no column for {', '.join(absent)}. Its headers are {listed(headers)}. "
             + self.remedy(absent[0])

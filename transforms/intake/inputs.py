@@ -9,6 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
+from schemas.checks import Check
 from schemas.errors import DataError, SettingsError
 from schemas.inputs import Column, InputKind, Rule
 from schemas.rows import DTYPES, MONEY, check_input
@@ -24,7 +25,7 @@ from transforms.intake.parsing import Parsed, Parser
 from transforms.intake.reading import Reading
 from transforms.intake.sources import Source
 from transforms.intake.table import Hints, Table, cell
-from transforms.intake.words import plain, quote
+from transforms.intake.words import lines_text, plain, quote
 
 # Columns that only help to make up a date.
 YEAR = Column("year", "text", False, ("año", "ejercicio", "calendar year"))
@@ -37,7 +38,7 @@ PERIOD_PARTS = (
 
 
 def read_input(source: Source, kind: InputKind, settings: InputSettings, scratch: Path) -> Reading:
-    """Rows are `line` and the kind's columns. These tables fit in memory, so `scratch` is unused."""
+    """Rows are `line` and the kind's columns. They fit in memory, so `scratch` is unused."""
     matcher = _matcher(kind, settings)
     hints = Hints.of(settings)
     table = open_table(source, matcher.score, hints)
@@ -56,6 +57,9 @@ def read_input(source: Source, kind: InputKind, settings: InputSettings, scratch
         both_given = by_name["period_start"].header != by_name["period_end"].header
         rows, decision = complete_periods(table.name, rows, both_given)
         decisions |= {"periods": decision} if decision else {}
+    if "segment" in by_name:
+        rows, total_checks = _without_total_segment(table.name, rows, kind)
+        checks += total_checks
     rows, broken = _apply_rules(rows, kind, by_name)
     checks += gap_checks(rows) if kind.name == "exposure" else []
     check_input(kind, rows)
@@ -160,6 +164,31 @@ def _in_our_units(
             "[input.columns_of.controls] in runoff.toml."
         )
     return rows
+
+
+def _without_total_segment(
+    name: str, rows: pl.DataFrame, kind: InputKind
+) -> tuple[pl.DataFrame, list[Check]]:
+    """A segment named Total beside others would count everything twice."""
+    is_total = rows["segment"].str.contains(r"(?i)^(grand? )?total(es| general)?$")
+    if is_total.all() or not is_total.any():
+        return rows, []
+    key = [column for column in kind.key if column != "segment"]
+    money = [column.name for column in kind.columns if column.type == "amount"]
+    totals = rows.filter(is_total)
+    sums = rows.filter(~is_total).group_by(key).agg(pl.col(money).sum(), parts=pl.len())
+    both = totals.join(sums, on=key, how="left", nulls_equal=True, suffix=" of parts")
+    for column in money:
+        gap = (pl.col(column) - pl.col(f"{column} of parts").fill_null(0)).cast(pl.Float64)
+        # Each part may have been rounded to whole units.
+        wrong = both.filter(gap.abs() > pl.col("parts").fill_null(0) / 2)
+        for line, stated, found in wrong.select("line", column, f"{column} of parts").rows():
+            raise DataError(
+                f"{name}: the total on line {line} gives {stated:,.2f} for {column}, but the other "
+                f"segments add up to {found or 0:,.2f}. Add the missing rows, or delete the totals."
+            )
+    detail = f"The total on {lines_text(totals['line'].to_list())} agrees, and is not loaded."
+    return rows.filter(~is_total), [Check("total row", "passed", detail, count=totals.height)]
 
 
 def _apply_rules(

@@ -87,7 +87,9 @@ CONTROLS = InputKind(
         ),
         Column(
             "paid_to_date", "amount", required=False,
-            headers=("cumulative paid", "pagado acumulado", "pagos acumulados", "pagado a la fecha"),
+            headers=(
+                "cumulative paid", "pagado acumulado", "pagos acumulados", "pagado a la fecha",
+            ),
         ),
         Column(
             "case", "amount", required=False,

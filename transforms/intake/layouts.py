@@ -26,7 +26,7 @@ def detect_layout(name: str, rows: pl.LazyFrame, has_claims: bool, header: str) 
     """The layout and the evidence for it. `header` is that of the transaction date."""
     meaning = date_meaning(header)
     if not has_claims:
-        if meaning != "an evaluation":
+        if meaning == "a payment" or (meaning is None and not _amounts_recur(rows)):
             return "movements", "with no claim id, each row is a claim"
         raise _undecided(name)
     seen = _evidence(rows)
@@ -42,6 +42,15 @@ def detect_layout(name: str, rows: pl.LazyFrame, has_claims: bool, header: str) 
     if meaning == "a payment" and not seen["repeats"]:
         return "movements", "each claim has one payment"
     raise _undecided(name)
+
+
+def _amounts_recur(rows: pl.LazyFrame) -> bool:
+    """Balances whose claim column went unrecognised repeat an accident's total at later dates."""
+    paid = rows.filter(pl.col("paid") != 0)
+    claim = pl.struct("accident_date", "paid").hash()
+    dated = pl.struct("accident_date", "paid", "transaction_date").hash()
+    claims, dates = paid.select(claim.n_unique(), dates=dated.n_unique()).collect().row(0)
+    return dates - claims >= max(3, 0.2 * dates)
 
 
 def _evidence(rows: pl.LazyFrame) -> dict[str, int]:

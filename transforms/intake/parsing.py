@@ -7,7 +7,8 @@ column then says otherwise is the file parsed again.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import polars as pl
@@ -35,7 +36,8 @@ from transforms.intake.table import TRUE_NUMBER, Hints, Table, cell
 from transforms.intake.texts import as_text
 from transforms.intake.words import quote
 
-GUESS_ROWS = 2_000
+Batch = tuple[pl.DataFrame, float]
+GUESS_ROWS = 20_000
 TOO_MANY = Fault(
     "has more cells than the header",
     "A cell holds the separator, as in 1,234.56: put it in quotation marks, or remove the cell.",
@@ -89,8 +91,9 @@ class Parser:
 
     def _run(self, decisions: Mapping[str, Decision]) -> _Pass:
         run = _Pass(self, {name: decision.format for name, decision in decisions.items()})
-        for number, (batch, share) in enumerate(self.table.batches()):
-            self.keep(number, run.sift(batch))
+        sifted = ((run.sift(batch), share) for batch, share in _ahead(self.table.batches()))
+        for number, (rows, share) in enumerate(sifted):
+            self.keep(number, rows)
             if run.fault_count > limits.BAD_ROWS:
                 if any(run.formats[name] != d.format for name, d in run.decisions().items()):
                     return run
@@ -103,6 +106,15 @@ class Parser:
                 self._reported = share
         run.finished = True
         return run
+
+
+def _ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
+    """Split the next batch while this one is parsed."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(next, batches, None)
+        while (batch := coming.result()) is not None:
+            coming = pool.submit(next, batches, None)
+            yield batch
 
 
 class _Pass:
@@ -175,8 +187,7 @@ class _Pass:
         rows = frame.select("line", *self.fields)
         if not faults:
             self.asides.add(rows, None)
-            self.row_count += rows.height
-            return rows
+            return self._accept(rows, batch)
         failed = pl.select(pl.any_horizontal([pl.lit(m) for m, _, _ in faults])).to_series()
         aside = self._set_aside(batch.filter(failed), rows.filter(failed))
         self.asides.add(rows.filter(~pl.col("line").is_in(aside["line"].implode())), aside)
@@ -189,16 +200,24 @@ class _Pass:
             self.fault_count += found.height
             if name is None or name in self.amounts:
                 self.unreadable |= (mask & is_data).any()
-        good = rows.filter(~failed)
-        self.row_count += good.height
-        return good
+        return self._accept(rows.filter(~failed), batch)
+
+    def _accept(self, rows: pl.DataFrame, batch: pl.DataFrame) -> pl.DataFrame:
+        self.row_count += rows.height
+        if "surplus" in batch:
+            short = batch.filter(pl.col("surplus") < 0)["line"]
+            self.asides.note("short", short.filter(short.is_in(rows["line"].implode())))
+        return rows.drop(name for name, format in self.formats.items() if format == EMPTY)
 
     def _set_aside(self, batch: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
         def filled(names: list[str]) -> pl.Series:
             zero = pl.col("line") * 0
             return rows.select(pl.sum_horizontal(zero, pl.col(names).is_not_null())).to_series()
 
-        kinds = classify(self.table, batch, filled(self._of_type("date")) > 0, filled(self.amounts))
+        words = [name for name, found in self.fields.items() if found.column.choices]
+        read = {"dates": self._of_type("date"), "amounts": self.amounts, "words": words}
+        counts = pl.DataFrame({key: filled(names) for key, names in read.items()})
+        kinds = classify(self.table, batch, counts)
         return rows.select("line", *self.amounts).hstack(kinds).drop_nulls("kind")
 
     def _bad_rows(self, found: pl.DataFrame, fault: Fault, name: str | None) -> pl.DataFrame:
@@ -222,6 +241,7 @@ class _Pass:
         bad_rows = (
             pl.concat(self.bad)
             .filter(~pl.col("line").is_in(pl.Series(confirmed, dtype=pl.Int64).implode()))
+            .unique(["line", "column", "cause"], maintain_order=True)
             .sort("line", maintain_order=True)
             .with_columns(amount=pl.when(pl.col("line").is_first_distinct()).then("amount"))
         )

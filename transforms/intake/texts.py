@@ -105,7 +105,7 @@ class NameReader:
         # NA may well be North America.
         name = "" if text is None or text in ("NULL", "\\N") else text
         name = self._renames.get(plain(name), name)
-        return (name.upper() if self._upper else name) or None
+        return (plain(name).upper().rstrip(".") if self._upper else name) or None
 
 
 class ChoiceReader:

@@ -58,7 +58,7 @@ OF_ROW = ("segment", "currency", "origin", "measure", "exposure", "industry_rati
 
 
 def score(row: Sequence[str]) -> int:
-    """Known headers, and ages that rise in even steps. A row that starts with an origin has none."""
+    """Known headers, and ages that rise in even steps, unless the row starts with an origin."""
     ages = [age for text in row if (age := age_number(text)) is not None]
     steps = [after - before for before, after in pairwise(ages)]
     even = sum(step == steps[0] and step in (1, 3, 6, 12) for step in steps)
@@ -110,7 +110,10 @@ def find_cells(table: Table) -> Written:
         age_headers = [table.headers[used["lag"]]]
     else:
         age_headers = [table.headers[at] for at in figures]
-        lags, measure = tidy(pl.Series(age_headers)).gather(column), pl.lit("value")
+        lags, measure = (
+            tidy(pl.Series(age_headers)).gather(column),
+            pl.Series(["value"] * len(texts)),
+        )
     true_numbers = [at for at in figures if frame[cell(at)].dtype.is_numeric()]
     typed = pl.Series([at in true_numbers for at in figures]).gather(column)
     cells = texts.to_frame().with_columns(
@@ -134,9 +137,9 @@ def _age_columns(table: Table) -> list[int]:
     found = found or [at for at, header in enumerate(headers) if header and is_dated(header)]
     if not found or found[0] == 0 == len(headers) - len(found) or is_dated(headers[0]):
         raise DataError(
-            f"{table.name} is not laid out as a triangle. Its headers are {listed(headers)}. A wide "
-            "table has origin and then ages, as in origin,12,24,36. A long one has origin, lag, "
-            "and value, paid or reported."
+            f"{table.name} is not laid out as a triangle. Its headers are {listed(headers)}. "
+            "A wide table has origin and then ages, as in origin,12,24,36. A long one has origin, "
+            "lag, and value, paid or reported."
         )
     for at in range(found[0], found[-1]):
         if at not in found and headers[at] and not MATCHER.recognise(headers[at]):
@@ -168,6 +171,10 @@ def _data_rows(
         if whole_number(text) is None and not is_dated(text)
     ]
     is_odd = frame[origin].is_in(doubtful).fill_null(True)
+    if "segment" in used:
+        # A total row may add up the origins too, into something that looks like one.
+        label = as_text(frame[cell(used["segment"])])
+        is_odd |= (label.str.contains(TOTAL) & label.is_unique()).fill_null(False)
     data = frame["line"].filter(~is_odd)
     skipped: dict[str, list[int]] = {"totals": [], "notes": [], "": []}
     for row in frame.filter(is_odd).iter_rows(named=True):

@@ -99,7 +99,8 @@ def _read_figures(
     marked = pl.when("typed").then(TRUE_NUMBER + pl.col("text")).otherwise("text")
     columns = {"figures": (cells.select(marked).to_series(), cells["line"])}
     columns |= {n: (rows[n], rows["line"]) for n in ("exposure", "industry_ratio") if n in rows}
-    readers = {name: NumberReader(".", "number") for name in columns}
+    kinds = {name: "number" if name == "industry_ratio" else "figure" for name in columns}
+    readers = {name: NumberReader(".", kind) for name, kind in kinds.items()}
     results = {name: readers[name].read(*columns[name]) for name in columns}
     clues = [reader.clues for reader in readers.values()]
     check_currency_signs(table.name, clues)
@@ -109,7 +110,7 @@ def _read_figures(
         if decision.doubt:
             raise DataError(f"{table.name} {decision.doubt}")
         if decision.format != ".":
-            results[name] = NumberReader(decision.format, "number").read(raw, lines)
+            results[name] = NumberReader(decision.format, kinds[name]).read(raw, lines)
         decisions |= {name: decision.reason} if decision.reason else {}
         for mask, fault in results[name][1]:
             if mask.any():
@@ -179,7 +180,7 @@ def _with_ages(
         return cells, months or origins.months or 12
     if odd := [text for text in lines if text not in numbers]:
         raise DataError(
-            f"{table.name}, line {lines[odd[0]]}: {quote(odd[0])} is not a lag or an age in months. "
+            f"{table.name}, line {lines[odd[0]]}: {quote(odd[0])} is not a lag or an age. "
             "Write a whole number, such as 1 or 12."
         )
     unit = axes.age_unit([*written.age_headers, *lines])
@@ -257,7 +258,7 @@ def _without_padding(
 
 
 def _exposure(name: str, rows: pl.DataFrame) -> pl.DataFrame | None:
-    if "exposure" not in rows:
+    if "exposure" not in rows or rows["exposure"].is_null().all():
         return None
     if "industry_ratio" not in rows:
         rows = rows.with_columns(industry_ratio=pl.lit(None, pl.Float64))

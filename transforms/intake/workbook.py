@@ -73,7 +73,7 @@ def _choose_sheet(
         head = _head(cells)
         index, headers = find_header(head, score)
         # Sheets with most of the headers are rivals, even if one has an optional column more.
-        known = min(score(headers), 4)
+        known = min(score(headers), 5)
         rank = (loaded.visible == "visible", known > 1 and len(head) > index + 1, known)
         if rank > top:
             best, top = {}, rank

@@ -1,0 +1,129 @@
+"""Completes each batch of claim rows, checks it with pandera and writes it to a Parquet file."""
+
+from __future__ import annotations
+
+import tempfile
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+
+from schemas.checks import Check
+from schemas.errors import DataError, TransientError
+from schemas.rows import CLAIM_ROW, MONEY, check_claims
+from transforms.intake import limits
+from transforms.intake.words import count_of, lines_text
+
+FIGURES = ("paid", "reported", "case", "expense")
+
+
+@dataclass
+class Store:
+    """Also remembers what the checks of the whole file will need."""
+
+    scratch: Path
+    files: list[Path] = field(default_factory=list)
+    row_count: int = 0
+    ignored: list[pl.DataFrame] = field(default_factory=list)
+    zeroed: list[pl.DataFrame] = field(default_factory=list)
+    extremes: list[tuple[date, int]] = field(default_factory=list)
+
+    def keep(self, number: int, rows: pl.DataFrame) -> None:
+        if number == 0:
+            for path in self.files:
+                path.unlink()
+            self.files, self.ignored, self.zeroed, self.extremes = [], [], [], []
+            self.row_count = 0
+        rows = self._drop_ignored(rows) if "type" in rows else self._fill_figures(rows)
+        rows = rows.with_columns(
+            pl.lit(None, dtype).alias(name) for name, dtype in CLAIM_ROW.items() if name not in rows
+        )
+        rows = rows.with_columns(pl.col("segment").fill_null("all")).select(CLAIM_ROW.names())
+        check_claims(rows)
+        self.row_count += rows.height
+        for name in ("accident_date", "transaction_date") if rows.height else ():
+            for place in (rows[name].arg_min(), rows[name].arg_max()):
+                self.extremes.append((rows[name][place or 0], rows["line"][place or 0]))
+        self._write(rows)
+
+    def _write(self, rows: pl.DataFrame) -> None:
+        try:
+            if not self.files:
+                self.scratch.mkdir(parents=True, exist_ok=True)
+            folder = (
+                self.files[0].parent if self.files else Path(tempfile.mkdtemp(dir=self.scratch))
+            )
+            self.files.append(folder.absolute() / f"{len(self.files):06}.parquet")
+            rows.write_parquet(self.files[-1], compression="uncompressed", statistics=False)
+        except (OSError, pl.exceptions.ComputeError) as error:
+            raise TransientError(
+                f"Could not write working files in {self.scratch}: {error}. Nothing was stored. "
+                "Free some disk space and try again."
+            ) from None
+
+    def _drop_ignored(self, rows: pl.DataFrame) -> pl.DataFrame:
+        ignored = rows["type"] == "ignore"
+        if not ignored.any():
+            return rows
+        self.ignored.append(rows.filter(ignored).select("line", "amount"))
+        return rows.filter(~ignored)
+
+    def _fill_figures(self, rows: pl.DataFrame) -> pl.DataFrame:
+        zero = pl.lit(0, MONEY)
+        if "paid" not in rows:
+            rows = rows.with_columns(paid=pl.lit(None, MONEY))
+        if "reported" in rows and "case" in rows:
+            implied = (pl.col("paid").fill_null(zero) + pl.col("case")).cast(MONEY)
+            rows = rows.with_columns(pl.coalesce("reported", implied)).drop("case")
+        figures = [name for name in FIGURES if name in rows]
+        for name in figures:
+            empty = rows.filter(pl.col(name).is_null())
+            self.zeroed.append(empty.select("line", figure=pl.lit(name)))
+        return rows.with_columns(pl.col(figures).fill_null(zero))
+
+    @property
+    def rows(self) -> pl.LazyFrame:
+        return pl.scan_parquet(self.files, glob=False, hive_partitioning=False)
+
+    def check_empty_balances(self, name: str) -> None:
+        """An empty total after a filled one may mean "as before". Zero would undo the claim."""
+        zeroed = pl.concat(self.zeroed)
+        for figure in sorted(set(zeroed["figure"]) - {"case"}):
+            empty = zeroed.filter(pl.col("figure") == figure)["line"].implode()
+            day = pl.col("transaction_date")
+            began = day.filter(pl.col(figure) != 0).min().over("segment", "claim_id")
+            lost = self.rows.filter(pl.col("line").is_in(empty) & (day > began))
+            if lines := lost.select("line").collect()["line"].to_list():
+                raise DataError(
+                    f"{name}, {lines_text(lines)}: {figure} is empty, though the claim had a "
+                    "figure at an earlier date. Write the claim's total, or 0."
+                )
+
+    def check_span(self, name: str) -> None:
+        if not self.extremes:
+            return
+        (first, first_line), (last, last_line) = min(self.extremes), max(self.extremes)
+        if last.year - first.year >= limits.SPAN_YEARS:
+            raise DataError(
+                f"{name} has dates from {first} (line {first_line}) to {last} (line {last_line}), "
+                f"and the limit is {limits.SPAN_YEARS} years. Correct the year that is mistyped."
+            )
+
+    def checks(self) -> list[Check]:
+        checks = []
+        if self.ignored:
+            rows = pl.concat(self.ignored)
+            amount = float(rows["amount"].sum())
+            detail = (
+                f"Left out {count_of(rows.height, 'row')} for {amount:,.2f} whose type is set to "
+                f'"ignore": {lines_text(rows["line"].head(8).to_list(), rows.height)}.'
+            )
+            checks.append(Check("ignored types", "info", detail, count=rows.height, amount=amount))
+        if self.zeroed and (count := len(lines := pl.concat(self.zeroed)["line"].unique().sort())):
+            detail = (
+                f"Read the empty figures of {count_of(count, 'row')} as zero: "
+                f"{lines_text(lines.head(8).to_list(), count)}."
+            )
+            checks.append(Check("empty figures", "warning", detail, count=count))
+        return checks
