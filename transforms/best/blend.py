@@ -8,9 +8,10 @@ from transforms.best import constants
 from transforms.best.arrays import by_age, from_here_on, ratio
 from transforms.best.constants import Fitted
 from transforms.best.experience import Experience
-from transforms.best.levels import Level, level, rough_level
+from transforms.best.levels import Level, development_noise, level, rough_level
 from transforms.best.patterns import developed
-from transforms.best.payout import claim_size, fit_payout
+from transforms.best.payout import fit_payout
+from transforms.best.rates import claim_size, credible_rate, drift, recency
 from transforms.best.uncertainty import own_covariance
 from transforms.grid import Array, Grid
 
@@ -31,15 +32,17 @@ class Blend:
 def alone(experience: Experience, component: str, fitted: Fitted) -> Blend:
     """One measure's pattern on each origin's expected ultimate."""
     grid = experience.grid
-    weights = experience.used * experience.recent(fitted.half_life)
+    used, moves = experience.used, np.diff(experience.cumulative, axis=2)
+    before = np.abs(experience.cumulative[:, :, :-1])
+    drifts = drift(grid, moves, before, used, fitted.half_life)
+    weights = used * recency(grid, fitted.half_life, drifts)
     shares = developed(experience, weights)
     expected = level(experience, shares)
     future = _spread(grid, shares, expected.ultimate)
     only = np.array([name == component for name in COMPONENTS], dtype=float)
     open_ = _to_come(grid, shares, expected.ultimate)
-    moves = np.diff(experience.cumulative, axis=2)
-    payout = fit_payout(grid, moves, open_, experience.used, weights, fitted.prior_claims)
-    covariance = own_covariance(grid, payout, moves, open_, experience.used, weights)
+    payout = fit_payout(grid, moves, open_, used, weights)
+    covariance = own_covariance(grid, payout, moves, open_, used, weights)
     return Blend(
         future,
         future.sum(axis=2)[:, :, None] * only,
@@ -52,45 +55,74 @@ def alone(experience: Experience, component: str, fitted: Fitted) -> Blend:
 def together(paid: Experience, reported: Experience, case_links: Array, fitted: Fitted) -> Blend:
     """`case_links` marks the links that start from a date at which case reserves were kept."""
     grid = paid.grid
-    recent = paid.recent(fitted.half_life)
-    payments = np.diff(paid.cumulative, axis=2)
+    payments, changes = np.diff(paid.cumulative, axis=2), np.diff(reported.cumulative, axis=2)
     case = np.maximum(reported.cumulative - paid.cumulative, 0)
-    paid_shares = developed(paid, paid.used * recent)
+    paid_used, reported_used = paid.used * case_links, reported.used * case_links
+    paid_shares = developed(paid, paid.used)
 
     def open_at(ultimate: Array) -> Array:
         return case + constants.EXPECTED_SHARE * _to_come(grid, paid_shares, ultimate)
 
-    # A reported factor that rests on few open claims is mostly their luck, so it is drawn to 1.
-    weights = reported.used * recent
-    rough = open_at(rough_level(reported, developed(reported, weights)))[:, :, :-1]
-    size = claim_size(grid, np.diff(reported.cumulative, axis=2), rough, reported.used)
-    volume = by_age(weights, rough)
-    shares = developed(reported, weights, ratio(volume, volume + fitted.prior_claims * size, 1))
-    expected = level(reported, shares)
+    rough = open_at(rough_level(reported, developed(reported, reported_used)))[:, :, :-1]
+    drifts = drift(grid, payments, rough, paid_used, fitted.half_life)
+    drifts += drift(grid, changes, rough, reported_used, fitted.half_life)
+    recent = recency(grid, fitted.half_life, drifts / 2)
 
-    used = paid.used * case_links
-    weights = used * recent
+    # A reported factor that rests on few open claims is mostly their luck.
+    weights = reported_used * recent
+    volume = by_age(weights, rough)
+    prior = constants.PRIOR_CLAIMS * claim_size(changes, rough, payments, reported_used)
+    total = by_age(weights, changes)
+    growth = volume * credible_rate(grid, total, volume, prior, constants.BORROWED_DEVELOPMENT)
+    shares = developed(reported, weights, np.where(volume + prior > 0, growth, total))
+    expected = level(reported, shares)
+    unreported = (1 - shares[:, grid.last]) * expected.ultimate
+
+    weights = paid_used * recent
     open_ = open_at(expected.ultimate)
-    payout = fit_payout(grid, payments, open_, used, weights, fitted.prior_claims)
+    payout = fit_payout(grid, payments, open_, paid_used, weights)
     by_case = payout.payments(grid)
 
     # What is still a case reserve at the last age is not paid by then.
+    outstanding = case[:, :, -1] + unreported
     left = payout.open_[:, :, -1]
-    incurred = reported.latest + (1 - shares[:, grid.last]) * expected.ultimate
-    settled = 1 - ratio(left.sum(axis=1), np.abs(incurred).sum(axis=1))[:, None]
-    by_paid = _spread(grid, paid_shares, expected.ultimate * np.clip(settled, 0, 1))
-    by_reported = (incurred - reported.latest + case[:, :, -1] - left) * grid.future.any(axis=1)
+    by_case_total = left + by_case.sum(axis=2)
+    # The share left open is the case view's, unless recoveries make a share meaningless.
+    left = left * np.where(
+        by_case_total > left, ratio(np.maximum(outstanding, 0), by_case_total), 1
+    )
+    by_reported = (outstanding - left) * grid.future.any(axis=1)
+    settled = 1 - ratio(left.sum(axis=1), np.abs(reported.latest + unreported).sum(axis=1))
+    by_paid = _spread(grid, paid_shares, expected.ultimate * np.clip(settled, 0, 1)[:, None])
+    reserves = np.stack([by_paid.sum(axis=2), by_case.sum(axis=2), by_reported], axis=2)
 
     young = np.clip(1 - paid_shares[:, grid.last], 0, 1)
-    scores = np.broadcast_arrays(fitted.paid_weight * young, 1.0, fitted.reported_weight)
-    blend = np.stack(scores, axis=2) / sum(scores)[:, :, None]
-    reserves = np.stack([by_paid.sum(axis=2), by_case.sum(axis=2), by_reported], axis=2)
+    errors = [
+        _pattern_error(each, pattern, expected.ultimate, reserves[:, :, 1])
+        for each, pattern in ((paid, paid_shares), (reported, shares))
+    ]
+    blend = _weights(young, ratio(errors[0], errors[1], 1), fitted)
     # The reported view gives an amount but no dates, so it follows the payments of the case view.
     rest = blend[:, :, 2] * (by_reported - reserves[:, :, 1])
     future = by_case + blend[:, :, :1] * (by_paid - by_case) + _timed(grid, rest, by_case)
-    covariance = own_covariance(grid, payout, payments, open_, used, weights)
+    covariance = own_covariance(grid, payout, payments, open_, paid_used, weights)
     covariance = _with_level_error(covariance, expected, young)
     return Blend(future, reserves, blend, expected.credibility, covariance)
+
+
+def _pattern_error(experience: Experience, shares: Array, ultimate: Array, unpaid: Array) -> Array:
+    """(S,) the error of a reserve from this pattern, by how far its past projections moved."""
+    last = experience.grid.last
+    noise = development_noise(experience, shares)[:, last] * np.abs(ultimate) * shares[:, last]
+    return np.sqrt(noise.sum(axis=1) + (constants.MODEL_ERROR * unpaid.sum(axis=1)) ** 2)
+
+
+def _weights(young: Array, paid_over_reported_error: Array, fitted: Fitted) -> Array:
+    """(S, O, 3) the steadier measure counts more, and paid less as an origin is paid off."""
+    steadier = np.clip(paid_over_reported_error, 0.1, 10)[:, None]
+    paid, reported = fitted.paid_weight * young / steadier, fitted.reported_weight * steadier
+    scores = np.stack(np.broadcast_arrays(paid, 1.0, reported), axis=2)
+    return scores / scores.sum(axis=2, keepdims=True)
 
 
 def _spread(grid: Grid, shares: Array, ultimate: Array) -> Array:

@@ -11,25 +11,26 @@ class Fitted:
     """Fitted to the outcomes of Schedule P, accident years 1988 to 1997."""
 
     # The estimate.
-    half_life: float = 1.7  # years back at which a diagonal counts half
-    prior_claims: float = 30.0  # open claims that an age needs for its own rates to count half
+    half_life: float = 1.0  # years back at which a diagonal counts half, where the rates drift
     paid_weight: float = 1.0  # of `paid` in an origin with nothing paid, where `case` has 1
-    reported_weight: float = 0.7  # of `reported`, where `case` has 1
+    reported_weight: float = 1.0  # of `reported`, where `case` has 1
     # The range.
-    own_error: float = 1.0  # multiple of the error that the segment's own residuals imply
-    own_error_alone: float = 1.0  # the same, where there is one measure to go on
-    disagreement: float = 1.0  # multiple of the spread between the components
+    own_error: float = 1.27  # multiple of the error that the segment's own residuals imply
+    own_error_alone: float = 2.47  # the same, where there is one measure to go on
+    disagreement: float = 1.85  # multiple of the spread between the components
     systemic: float = 0.1  # error that no history shows, as a share of the reserve
-    systemic_alone: float = 0.1
-    skew: float = 1.0  # how far a wide range leans to the high side; at most 1
+    systemic_alone: float = 0.21
+    skew: float = 0.67  # how far a wide range leans to the high side; at most 1
 
 
 FITTED = Fitted()
 
 # Round figures, set by reasoning and trials. The outcomes barely tell them from half or double.
+PRIOR_CLAIMS = 10  # open claims that an age needs for its own rates to count half
 EXPECTED_SHARE = 0.5  # of the expected unpaid amount, added to case reserves as what is open
-AGE_HALF_LIFE = 3.0  # years apart at which a neighbouring age counts half
-ORIGIN_HALF_LIFE = 2.0  # the same for origins, in the first guess of their level
+BORROWED_DEVELOPMENT = 0.25  # of other ages' reported development, that a thin age is given
+MODEL_ERROR = 0.05  # share of the reserve by which a steady pattern may still be wrong
+ORIGIN_HALF_LIFE = 2.0  # years apart at which an origin counts half in the first guess of a level
 LEVEL_STEP = 0.07  # yearly standard deviation of the loss ratio's random walk
 BLIND_STEP = 0.15  # the same for the amount of claims, where exposure is not given
 PRICE_SHARE = 0.3  # of a change in exposure that may be price rather than risk

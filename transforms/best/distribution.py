@@ -13,19 +13,23 @@ from transforms.grid import Array
 
 def quantiles(centre: Array, std_error: Array, levels: Array, skew: float = FITTED.skew) -> Array:
     """(S, L) outcomes at the probability levels, with root mean square error `std_error`."""
-    lean = skew * ratio(std_error, np.hypot(centre, std_error))[:, None]
+    scale, lean = shape(centre, std_error, skew)
     score = _student(levels)
-    # E[T²] = 2, and the odd cross term has mean 0.
-    spread = np.sqrt(2 + lean**2 * BEND_SQUARE)
-    return centre[:, None] + std_error[:, None] * (score + lean * _bend(score)) / spread
+    return centre[:, None] + scale[:, None] * (score + lean[:, None] * _bend(score))
+
+
+def shape(centre: Array, std_error: Array, skew: float) -> tuple[Array, Array]:
+    """The (S,) scale and lean in: outcome = centre + scale × (T + lean × (√(1 + T²) − 1))."""
+    lean = skew * np.tanh(2 * ratio(std_error, np.abs(centre), np.inf))
+    # The mean of T² is 2, and that of the cross term is 0.
+    return std_error / np.sqrt(2 + lean**2 * _BEND_SQUARE), lean
 
 
 def _student(levels: Array) -> Array:
-    """The quantiles of t with four degrees of freedom have a closed form (Shaw, 2006)."""
+    """The quantiles of t with four degrees of freedom solve a cubic."""
     root = np.sqrt(4 * levels * (1 - levels))
-    return (
-        2 * np.sign(levels - 0.5) * np.sqrt(np.maximum(np.cos(np.arccos(root) / 3) / root - 1, 0))
-    )
+    square = np.cos(np.arccos(root) / 3) / root - 1
+    return 2 * np.sign(levels - 0.5) * np.sqrt(np.maximum(square, 0))
 
 
 def _bend(score: Array) -> Array:
@@ -33,4 +37,5 @@ def _bend(score: Array) -> Array:
     return np.hypot(1, score) - 1
 
 
-BEND_SQUARE = float(np.mean(_bend(_student((np.arange(20_000) + 0.5) / 20_000)) ** 2))
+# The mean of _bend(T)² is 4 − 2 E[√(1 + T²)].
+_BEND_SQUARE = 2 - 2 * float(_bend(_student((np.arange(4000) + 0.5) / 4000)).mean())

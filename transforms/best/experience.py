@@ -29,11 +29,6 @@ class Experience:
         arrays = (self.cumulative, self.used, self.chosen, self.exposure)
         return Experience(self.grid, *(each[keep] for each in arrays))
 
-    def recent(self, half_life: float) -> Array:
-        """(O, A-1) the weight of each link ratio for how long ago it was seen."""
-        years_ago = -np.minimum(self.grid.calendar[:, 1:], 0) * self.grid.development_months / 12
-        return 0.5 ** (years_ago / half_life)
-
 
 def read_experience(triangle: Triangle, elapsed: bool = False) -> Experience:
     """With `elapsed`, of only those accident months that have elapsed in the newest origin."""

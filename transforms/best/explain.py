@@ -20,10 +20,7 @@ def explain(triangle: Triangle, result: Forecast) -> list[Remark]:
         for paid, case, reported in shares.tolist()
     ]
     notes: list[Remark] = [(result.with_case, mixed), (~result.with_case, _why_alone(triangle))]
-    if triangle.exposure is None:
-        given = np.zeros(size.shape, dtype=bool)
-    else:
-        given = triangle.exposure > 0
+    given = np.zeros(size.shape, bool) if triangle.exposure is None else triangle.exposure > 0
     some, every = given.any(axis=1), given.all(axis=1)
     return [
         *notes,

@@ -41,7 +41,7 @@ def level(experience: Experience, developed: Array) -> Level:
     own = np.where(seen, ratio(experience.latest, share), 0)
     volume = _volume(exposure)
     start = _cape_cod(experience, share, volume)
-    within = _development_noise(experience, developed)[:, grid.last]
+    within = development_noise(experience, developed)[:, grid.last]
     between = _origin_noise(grid, own, start, volume, np.minimum(share, 1) * seen)
     expected = _random_walk(experience, own, np.where(seen, between + within, np.inf), start)
     expected = np.where(closed, 0, expected)
@@ -64,7 +64,7 @@ def _cape_cod(experience: Experience, share: Array, volume: Array) -> Array:
     return ratio(claims, nearby(share * volume, *spacing)) * volume
 
 
-def _development_noise(experience: Experience, developed: Array) -> Array:
+def development_noise(experience: Experience, developed: Array) -> Array:
     """(S, A) by how much a chain ladder figure has moved from each age on: variance per unit."""
     used = experience.used
     projected = experience.cumulative * ratio(np.ones(1), developed)[:, None]

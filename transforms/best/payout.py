@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from transforms.best import constants
-from transforms.best.arrays import by_age, free_squares, nearby, ratio, residuals
+from transforms.best.arrays import by_age
+from transforms.best.constants import PRIOR_CLAIMS
+from transforms.best.rates import claim_size, credible_rate
 from transforms.grid import Array, Grid
 
 
@@ -34,28 +35,13 @@ class Payout:
         return worth
 
 
-def claim_size(grid: Grid, moves: Array, open_: Array, used: Array) -> Array:
-    """(S, 1) a year's variance of the moves per unit open: about the size of one claim."""
-    squares, shown = free_squares(residuals(moves, open_, used), used)
-    size = ratio(squares.sum(axis=1), (by_age(used, open_) * shown).sum(axis=1))
-    return size[:, None] * 12 / grid.development_months
-
-
-def fit_payout(
-    grid: Grid, payments: Array, open_: Array, used: Array, weights: Array, prior_claims: float
-) -> Payout:
-    """An age with few claims open borrows its two rates from the ages near it."""
+def fit_payout(grid: Grid, payments: Array, open_: Array, used: Array, weights: Array) -> Payout:
+    """An age with few claims open borrows its two rates from the other ages."""
     before = open_[:, :, :-1]
     volume = by_age(weights, before)
-    prior = prior_claims * claim_size(grid, payments, before, used)
-    spacing = grid.development_months, constants.AGE_HALF_LIFE
-    near = nearby(volume, *spacing)
-
-    def rate(moves: Array) -> Array:
-        total = by_age(weights, moves)
-        return ratio(total + prior * ratio(nearby(total, *spacing), near), volume + prior)
-
-    paying, staying = rate(payments), rate(open_[:, :, 1:])
+    prior = PRIOR_CLAIMS * claim_size(payments, before, payments, used)
+    paying = credible_rate(grid, by_age(weights, payments), volume, prior)
+    staying = credible_rate(grid, by_age(weights, open_[:, :, 1:]), volume, prior)
     carried = np.ones_like(open_)
     carried[:, :, 1:] = np.where(grid.future[:, 1:], staying[:, None], 1).cumprod(axis=2)
     return Payout(paying, open_ * carried, staying)

@@ -1,0 +1,58 @@
+"""Rates by age that lean on recent diagonals where they drift, and on other ages where thin."""
+
+import numpy as np
+
+from transforms.best.arrays import by_age, free_squares, ratio, residuals
+from transforms.grid import Array, Grid
+
+
+def recency(grid: Grid, half_life: float, drift: Array) -> Array:
+    """(S, O, A-1) the weight of each link: all alike with no `drift`, else halving with age."""
+    return np.exp2(-(drift / (1 + drift) / half_life)[:, None, None] * _years_ago(grid))
+
+
+def drift(grid: Grid, moves: Array, base: Array, used: Array, half_life: float) -> Array:
+    """(S,) the squared t-statistic of recent rates against those of all years: 1 from noise alone.
+
+    The ages are added as they would add to a reserve, so departures in one direction count.
+    """
+    errors = residuals(moves, base, used)
+    squares, _ = free_squares(errors, used)
+    volume = by_age(used, base)
+    recent = 0.5 ** (_years_ago(grid) / half_life) * used
+    lean = recent - ratio(by_age(recent, base), volume)[:, None]
+    scale = ratio(np.ones(1), np.sqrt(squares))
+    departure = (by_age(errors, lean) * scale).sum(axis=1)
+    variance = ratio(by_age(lean * lean, base * used), volume) * (squares > 0)
+    return ratio(departure**2, variance.sum(axis=1))
+
+
+def claim_size(moves: Array, base: Array, payments: Array, used: Array) -> Array:
+    """(S, 1) the variance of the moves about their rate on `base`, for each unit paid.
+
+    That is about the size of one claim, at any grain and speed of payment.
+    """
+    squares, shown = free_squares(residuals(moves, base, used), used)
+    paid = (by_age(used, np.abs(payments)) * shown).sum(axis=1)
+    return ratio(squares.sum(axis=1), paid)[:, None]
+
+
+def credible_rate(
+    grid: Grid, total: Array, volume: Array, prior: Array, borrowed: float = 1.0
+) -> Array:
+    """(S, A-1) total / volume, with `prior` more volume at a share of the rate of the other ages.
+
+    An age counts for another by the ratio of the two, so a month is far at the start of a pattern
+    and near at its end.
+    """
+    since_accident = np.maximum(grid.ages[:-1] - grid.origin_months / 2, grid.ages[:-1] / 2)
+    since_accident = since_accident + grid.development_months / 2
+    closeness = since_accident[:, None] / since_accident
+    closeness = np.minimum(closeness, closeness.T)
+    near_total, near_volume = (np.einsum("sa,ab->sb", each, closeness) for each in (total, volume))
+    others = ratio(near_total, near_volume)
+    return ratio(total + prior * borrowed * others, volume + prior)
+
+
+def _years_ago(grid: Grid) -> Array:
+    return -np.minimum(grid.calendar[:, 1:], 0) * grid.development_months / 12
