@@ -3,37 +3,54 @@
 from datetime import date
 from pathlib import Path
 
-from flows.launch import launch
+from flows.ingest import ingest
 from flows.project import write_settings
-from flows.refresh import Run
-from flows.runner import Progress
+from flows.refresh import Run, new_run, opened_for_writing, value_and_publish
+from flows.runner import Runner
 from schemas.errors import SettingsError
+from schemas.project import Project
 from schemas.settings.template import settings_template
 from transforms.simulate import simulate
+from transforms.valuation.inputs import Inputs
+from warehouse.database import Connection
+from warehouse.runs import run_before, store_run
+from warehouse.valuation_inputs import read_inputs
 
-MARK = "# A demo: every claim here is simulated.\n"
+MARK = "# A demo: every claim here is simulated."
 START, END = date(2015, 1, 1), date(2024, 12, 31)
+# Earlier valuations give the last one its movements and its history.
+EARLIER = (date(2023, 12, 31), date(2024, 11, 30))
 
 
-def run_demo(folder: Path, direct: bool, progress: Progress) -> Run:
-    _claim_folder(folder)
-    progress.start("Simulate claims")
-    book = simulate(claims=20_000, start=START, end=END, seed=0)
-    claims, exposure = folder / "claims.csv", folder / "exposure.csv"
-    book.transactions.write_csv(claims, float_precision=2)
-    book.exposure.write_csv(exposure, float_precision=2)
-    where = {"project": str(folder), "config": None, "overrides": []}
-    return launch(
-        "refresh", direct, progress, **where, files=[str(claims)], exposure=[str(exposure)]
-    )
+def demo(project: Project, runner: Runner) -> Run:
+    files = runner.step("Simulate claims", _write_files, project.folder)
+    with opened_for_writing(project, runner) as con:
+        for kind, path in files.items():
+            ingest(project, con, [path], kind, runner)
+        inputs = runner.step("Read monthly cells", read_inputs, con, project.settings)
+        for day in EARLIER:
+            runner.step(f"Backfill: {day}", _value_earlier, project, con, inputs, day)
+        return value_and_publish(project, con, inputs, END, runner)
 
 
-def _claim_folder(folder: Path) -> None:
+def claim_folder(folder: Path) -> None:
     """Simulated claims must never get into a real ledger, or over a user's file."""
     settings = folder / "runoff.toml"
-    if settings.is_file() and settings.read_bytes().startswith(MARK.strip().encode()):
+    if settings.is_file() and settings.read_bytes().startswith(MARK.encode()):
         return
     taken = ("runoff.toml", "warehouse.duckdb", "claims.csv", "exposure.csv")
     if found := [name for name in taken if (folder / name).exists()]:
         raise SettingsError(f"{folder} already holds {found[0]}. Give the demo a new folder.")
-    write_settings(folder, MARK + settings_template())
+    write_settings(folder, f"{MARK}\n{settings_template()}")
+
+
+def _write_files(folder: Path) -> dict[str, Path]:
+    book = simulate(claims=20_000, start=START, end=END, seed=0)
+    files = {"claims": folder / "claims.csv", "exposure": folder / "exposure.csv"}
+    book.transactions.write_csv(files["claims"], float_precision=2)
+    book.exposure.write_csv(files["exposure"], float_precision=2)
+    return files
+
+
+def _value_earlier(project: Project, con: Connection, inputs: Inputs, day: date) -> None:
+    store_run(con, new_run(con, inputs, day, project.settings, run_before(con, day), Runner()))

@@ -39,6 +39,7 @@ def ingest(
     kind: str,
     runner: Runner,
     dry_run: bool = False,
+    apart: Iterable[Path] = (),
 ) -> list[LoadResult]:
     """Each file lands whole or not at all. A dry run does all the same work, and keeps none."""
     if kind != ledger.CLAIMS and kind not in intake.input_kinds():
@@ -46,6 +47,9 @@ def ingest(
         raise SettingsError(f"There is no kind of input called {kind!r}. Choose from: {kinds}.")
     paths, skipped = list(paths), list[str]()
     sources = intake.find_sources(paths, project.settings.input, skipped)
+    for folder in apart:
+        # Such as the inbox's folders for the other kinds.
+        sources = [each for each in sources if not each.path or folder not in each.path.parents]
     for sentence in skipped:
         runner.progress.warn(sentence)
     named = {Path(path).expanduser().resolve() for path in paths}

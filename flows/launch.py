@@ -19,7 +19,7 @@ def launch(name: str, direct: bool, progress: Progress, **parameters: Any) -> An
     set_defaults(quiet=True)
     from flows import prefect_flows, prefect_runner
 
-    _connect()
+    connect()
     token = prefect_runner.watcher.set(progress)
     try:
         return getattr(prefect_flows, name)(**parameters)
@@ -27,7 +27,7 @@ def launch(name: str, direct: bool, progress: Progress, **parameters: Any) -> An
         prefect_runner.watcher.reset(token)
 
 
-def _connect() -> None:
+def connect() -> None:
     from prefect.client.orchestration import get_client
 
     try:

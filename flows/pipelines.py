@@ -1,14 +1,23 @@
 """The pipelines from plain parameters, as both Prefect and `--direct` start them."""
 
-from datetime import date
+from collections.abc import Sequence
+from datetime import date, datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
+from zoneinfo import ZoneInfo
 
-from flows import ingest as ingest_steps
-from flows import refresh as refresh_steps
-from flows.project import check_methods, open_project
+from flows import ingest as ingesting
+from flows.project import SETTINGS_FILE, check_methods, open_project
 from flows.runner import Runner
+from schemas.dates import valuation_date
 from schemas.errors import SettingsError
+from schemas.project import Project
 from warehouse.database import rehearsing, writing
+
+# An ingest does not wait for the methods to be imported.
+if TYPE_CHECKING:
+    from flows.backfill import Outcome
+    from flows.refresh import Run
 
 
 def ingest(
@@ -19,10 +28,10 @@ def ingest(
     dry_run: bool = False,
     config: str | None = None,
     overrides: list[str] | None = None,
-) -> list[ingest_steps.LoadResult]:
+) -> list[ingesting.LoadResult]:
     opened = open_project(project, config, overrides or (), create=not dry_run)
     with (rehearsing if dry_run else writing)(opened) as con:
-        return ingest_steps.ingest(opened, con, _paths(files), kind, runner, dry_run)
+        return ingesting.ingest(opened, con, files, kind, runner, dry_run)
 
 
 def refresh(
@@ -33,16 +42,61 @@ def refresh(
     what_if: bool = False,
     config: str | None = None,
     overrides: list[str] | None = None,
-    exposure: list[str] | None = None,
-) -> refresh_steps.Run:
-    opened = open_project(project, config, overrides or ())
-    check_methods(opened.settings)
+) -> "Run":
+    from flows import refresh as steps
+
+    opened = _for_valuing(project, config, overrides)
+    as_of = valuation_date(as_of) if as_of else None
     if what_if and files:
         raise SettingsError("A what-if stores nothing, so it takes no files. Ingest them first.")
     if what_if:
-        return refresh_steps.what_if(opened, as_of, runner)
-    return refresh_steps.refresh(opened, _paths(files), _paths(exposure), as_of, runner)
+        return steps.what_if(opened, as_of, runner)
+    return steps.refresh(opened, [Path(each) for each in files or ()], as_of, runner)
 
 
-def _paths(files: list[str] | None) -> list[Path]:
-    return [Path(each) for each in files or ()]
+def monthly(runner: Runner, project: str, scheduled: datetime, as_of: date | None = None) -> "Run":
+    from flows import monthly as steps
+
+    # Nobody is watching, so a wrong path must not quietly become a new, empty project.
+    if not project or not (Path(project) / SETTINGS_FILE).exists():
+        raise SettingsError(
+            f"'{project}' is not a project: it has no {SETTINGS_FILE}. Run `runoff init` there, "
+            "and set RUNOFF_PROJECT to its full path when you deploy."
+        )
+    opened = _for_valuing(project, None, None)
+    day = as_of or steps.month_before(scheduled, opened.settings.schedule.time_zone)
+    return steps.monthly(opened, valuation_date(day, "as_of"), runner)
+
+
+def backfill(
+    runner: Runner,
+    project: str,
+    first: date,
+    last: date,
+    known_at: datetime | None = None,
+    config: str | None = None,
+    overrides: list[str] | None = None,
+) -> list["Outcome"]:
+    from flows import backfill as steps
+
+    opened = _for_valuing(project, config, overrides)
+    if known_at and not known_at.tzinfo:
+        known_at = known_at.replace(tzinfo=ZoneInfo(opened.settings.schedule.time_zone))
+    outcomes = steps.backfill(opened, first, last, known_at, runner)
+    steps.stop_if_any_failed(outcomes)
+    return outcomes
+
+
+def demo(
+    runner: Runner, project: str, config: str | None = None, overrides: list[str] | None = None
+) -> "Run":
+    from flows import demo as steps
+
+    steps.claim_folder(Path(project))
+    return steps.demo(_for_valuing(project, config, overrides), runner)
+
+
+def _for_valuing(project: str, config: str | None, overrides: Sequence[str] | None) -> Project:
+    opened = open_project(project, config, overrides or ())
+    check_methods(opened.settings)
+    return opened

@@ -39,7 +39,8 @@ class PrefectRunner(Runner):
             name=name,
             cache_policy=NO_CACHE,
             persist_result=False,
-            retries=len(RETRY_DELAYS),
+            # A person who is watching wants to hear of the trouble at once.
+            retries=0 if watcher.get() else len(RETRY_DELAYS),
             retry_delay_seconds=RETRY_DELAYS,
             retry_condition_fn=_is_transient,
         )

@@ -1,22 +1,25 @@
 """The monthly refresh: ingest, value, check, store, publish."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 from flows.ingest import ingest
+from flows.movements import movements_since
+from flows.publish import publish
 from flows.runner import Runner
 from flows.valuation import value
 from schemas.checks import Check
 from schemas.errors import CheckError
 from schemas.project import Project
 from schemas.settings import Settings
-from transforms.valuation.inputs import Inputs, default_date
+from transforms.valuation.inputs import Inputs, default_date, inputs_digest
 from transforms.valuation.results import Results, combine
 from warehouse.database import Connection, reading, writing
 from warehouse.ledger import ledger_checks
-from warehouse.runs import store_run
+from warehouse.runs import NewRun, StoredRun, find_run, run_before, store_run
 from warehouse.valuation_inputs import read_inputs
 
 MOST_SHOWN = 10
@@ -33,22 +36,31 @@ class Run:
 def refresh(
     project: Project,
     files: Sequence[Path],
-    exposure: Sequence[Path],
     as_of: date | None,
     runner: Runner,
 ) -> Run:
-    settings = project.settings
-    with writing(project) as con:
-        if files or settings.input.postgres:
-            ingest(project, con, list(files), "claims", runner)
-        if exposure:
-            ingest(project, con, list(exposure), "exposure", runner)
-        inputs = runner.step("Read monthly cells", read_inputs, con, settings)
-        as_of = as_of or _default_date(inputs, runner)
-        results = checked_valuation(con, inputs, as_of, settings, runner)
-        run_id = store(con, inputs, as_of, settings, results, runner)
-        stop_if_failed(results, as_of, runner)
-    return Run(run_id, as_of, results)
+    with opened_for_writing(project, runner) as con:
+        if files or project.settings.input.postgres:
+            ingest(project, con, files, "claims", runner)
+        inputs = runner.step("Read monthly cells", read_inputs, con, project.settings)
+        return value_and_publish(
+            project, con, inputs, as_of or _default_date(inputs, runner), runner
+        )
+
+
+def value_and_publish(
+    project: Project, con: Connection, inputs: Inputs, as_of: date, runner: Runner
+) -> Run:
+    run = new_run(con, inputs, as_of, project.settings, run_before(con, as_of), runner)
+    run_id = runner.step("Store the run", store_run, con, run)
+    stop_if_failed(run.results, as_of, runner)
+    if (standing := find_run(con, as_of=as_of)).run_id != run_id:
+        runner.progress.warn(
+            f"Run {standing.run_id} is signed off for {as_of}, so the bi views keep showing it. "
+            f"`runoff diff {standing.run_id} {run_id}` compares the two."
+        )
+    outputs = [publish(project, con, runner)]
+    return Run(run_id, as_of, run.results, tuple(outputs))
 
 
 def what_if(project: Project, as_of: date | None, runner: Runner) -> Run:
@@ -56,49 +68,56 @@ def what_if(project: Project, as_of: date | None, runner: Runner) -> Run:
     with reading(project) as con:
         inputs = runner.step("Read monthly cells", read_inputs, con, project.settings)
         as_of = as_of or _default_date(inputs, runner)
-        results = checked_valuation(con, inputs, as_of, project.settings, runner)
-    stop_if_failed(results, as_of, runner)
-    return Run(None, as_of, results)
+        run = new_run(con, inputs, as_of, project.settings, None, runner)
+    stop_if_failed(run.results, as_of, runner)
+    return Run(None, as_of, run.results)
 
 
-def checked_valuation(
-    con: Connection, inputs: Inputs, as_of: date, settings: Settings, runner: Runner
-) -> Results:
-    """The valuation, with the checks of the ledger that it rests on."""
-    checks = runner.step(
-        "Check the ledger", ledger_checks, con, inputs.ledger, settings, as_of, inputs.last_load
-    )
-    on_ledger = Results(checks=checks)
-    if on_ledger.failed:
-        return on_ledger
-    return combine([on_ledger, value(inputs, as_of, settings, runner)])
+@contextmanager
+def opened_for_writing(project: Project, runner: Runner) -> Iterator[Connection]:
+    """Opening is a step, so that a run that finds the warehouse busy is tried again."""
+    with ExitStack() as stack:
+        yield runner.step("Open the warehouse", lambda: stack.enter_context(writing(project)))
 
 
-def store(
+def new_run(
     con: Connection,
     inputs: Inputs,
     as_of: date,
     settings: Settings,
-    results: Results,
+    prior: StoredRun | None,
     runner: Runner,
-) -> int:
-    rows = results.tables, results.checks
-    return runner.step("Store the run", store_run, con, as_of, settings, inputs.last_load, *rows)
+    valued: Results | None = None,
+) -> NewRun:
+    """A valuation with its ledger's checks and its movements. `valued` is one made elsewhere."""
+    checks = runner.step(
+        "Check the ledger", ledger_checks, con, inputs.ledger, settings, as_of, inputs.last_load
+    )
+    results = Results(checks=checks)
+    if not results.failed:
+        results = combine([results, valued or value(inputs, as_of, settings, runner)])
+    if prior and not results.failed and results.table("reserves").height:
+        since = con, prior, inputs, as_of, settings, results
+        results = combine([results, runner.step("Explain movements", movements_since, *since)])
+    prior_id = prior.run_id if prior else None
+    return NewRun(
+        as_of, settings, inputs.last_load, inputs_digest(inputs, as_of), prior_id, results
+    )
 
 
 def stop_if_failed(results: Results, as_of: date, runner: Runner) -> None:
     """Tell of the warnings, and raise where a check failed."""
-    for line in _lines([each for each in results.checks if each.status == "warning"]):
+    for line in check_lines([each for each in results.checks if each.status == "warning"]):
         runner.progress.warn(line)
     if results.failed:
-        found = "\n".join(f"  {line}" for line in _lines(results.failed))
+        found = "\n".join(f"  {line}" for line in check_lines(results.failed))
         raise CheckError(
             f"The valuation at {as_of} failed its checks, so nothing was published and earlier "
             f"runs stand.\n{found}"
         )
 
 
-def _lines(checks: Sequence[Check]) -> list[str]:
+def check_lines(checks: Sequence[Check]) -> list[str]:
     lines = [_line(each) for each in checks[:MOST_SHOWN]]
     if len(checks) > MOST_SHOWN:
         lines.append(f"{len(checks) - MOST_SHOWN} more are in bi.checks.")

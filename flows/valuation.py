@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from datetime import date
 
 import polars as pl
-from transforms.selection import Selection, select
 
 from flows.runner import Runner
 from schemas.checks import Check
@@ -13,9 +12,11 @@ from schemas.reconciliation import reconcile
 from schemas.settings import Settings
 from schemas.triangle_cells import check_cells
 from transforms.booked.book import Book, rebuild_negatives
+from transforms.selection import Selection, select
 from transforms.triangle import Triangle
 from transforms.valuation import reserves, review
 from transforms.valuation.cells import negative_rows, triangle_tables
+from transforms.valuation.currencies import converted
 from transforms.valuation.equations import equations, lift_checks
 from transforms.valuation.estimates import methods_to_run, reserve
 from transforms.valuation.inputs import Inputs, book_at, book_before, technical
@@ -31,10 +32,28 @@ def value(inputs: Inputs, as_of: date, settings: Settings, runner: Runner) -> Re
         results = Results()
     else:
         raise DataError(f"No transaction is dated on or before {as_of}. Choose a later date.")
-    if results.failed or not inputs.has_technical:
-        return results
-    others = runner.step("Value technical reserves", technical, inputs, book, results, settings)
-    return combine([results, others])
+    if inputs.has_technical and not results.failed:
+        others = runner.step("Value technical reserves", technical, inputs, book, results, settings)
+        results = combine([results, others])
+    if (currency := settings.reporting.currency) and not results.failed:
+        rates = inputs.tables.get("rates")
+        total = runner.step("Convert currencies", converted, results, rates, as_of, currency)
+        results = combine([results, total])
+    return results
+
+
+def selected_reserves(inputs: Inputs, as_of: date, settings: Settings) -> Results:
+    """Only the reserves and their cash flows, for comparing with a run's own."""
+    triangles = rebuild_negatives(book_at(inputs, as_of, settings), inputs.ledger).triangles
+    if not triangles:
+        raise DataError("No transaction is dated that early.")
+    methods, _ = methods_to_run(triangles, settings.reserving.methods)
+    selections, chosen = _select(triangles, methods, settings)
+    if chosen.failed:
+        return chosen
+    return combine(
+        [chosen, reserves.balance(selections, methods, settings, inputs.tables.get("curve"))]
+    )
 
 
 def value_triangles(

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from runoff import __version__
-from runoff.commands import ingest, project, refresh, triangle
+from runoff.commands import audit, ingest, operate, project, refresh, triangle
 from runoff.console import say
 from schemas.errors import RunoffError
 
@@ -22,9 +22,17 @@ for command in (
     project.init,
     ingest.ingest,
     refresh.refresh,
+    operate.backfill,
     project.sql,
     triangle.triangle,
     triangle.methods,
+    audit.runs,
+    audit.approve,
+    audit.diff,
+    audit.replay,
+    audit.explain,
+    operate.publish,
+    operate.serve,
     ingest.withdraw,
     ingest.backup,
 ):

@@ -2,7 +2,7 @@
 
 import calendar
 import re
-from datetime import date, datetime
+from datetime import date, datetime, time
 
 from schemas.errors import SettingsError
 
@@ -25,6 +25,17 @@ def parse_day(given: date | str, name: str) -> date:
         return date.fromisoformat(given)
     except ValueError:
         raise SettingsError(f"{name} '{given}' is not a date. Write it as 2024-12-31.") from None
+
+
+def parse_moment(given: str, name: str) -> datetime:
+    """A time, with or without a zone. A day alone means its end."""
+    try:
+        moment = datetime.fromisoformat(given)
+    except ValueError:
+        raise SettingsError(
+            f"{name} '{given}' is not a time. Write it as 2025-01-05T18:00."
+        ) from None
+    return datetime.combine(moment, time.max) if len(given) <= len("2025-01-05") else moment
 
 
 def _month_end(day: date) -> date:

@@ -15,8 +15,10 @@ def month_end(number: int) -> date:
     return month_start(number + 1) - timedelta(days=1)
 
 
-def is_month_end(day: date) -> bool:
-    return day == month_end(month_number(day))
+def month_ends(first: date, last: date) -> list[date]:
+    """Those from `first` to `last`, both included."""
+    ends = map(month_end, range(month_number(first), month_number(last) + 1))
+    return [day for day in ends if day <= last]
 
 
 def origin_label(origin: date, origin_months: int) -> str:

@@ -1,19 +1,24 @@
 """Storing a run, whole or not at all, and reading one back."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from datetime import date, datetime
+from typing import Any
 
 import polars as pl
 
 from schemas.checks import Check
-from schemas.errors import DataError
+from schemas.errors import DataError, SettingsError
 from schemas.settings import Settings
 from schemas.settings.problems import validate
 from schemas.version import code_version
+from transforms.valuation.results import Results
 from warehouse.database import Connection, transaction
 
+NOT_STORED: dict[str, Any] = dict.fromkeys(("schedule", "backfill", "publish"), True) | {
+    "input": {"postgres"}
+}
 CHECK_COLUMNS = pl.Schema(
     dict.fromkeys(("name", "status", "detail", "segment", "currency", "measure"), pl.String)
     | {"count": pl.Int64, "amount": pl.Float64, "expected": pl.Float64}
@@ -38,14 +43,28 @@ class StoredRun:
     origin_months: int
     development_months: int
     settings: str
+    inputs_digest: str
+    prior_run_id: int | None
 
     def read_settings(self) -> Settings:
         return validate(Settings, json.loads(self.settings))
 
 
+@dataclass(frozen=True)
+class NewRun:
+    """A valuation, with all that is needed to make it again."""
+
+    valuation_date: date
+    settings: Settings
+    last_load: int
+    inputs_digest: str
+    prior_run_id: int | None
+    results: Results
+
+
 def settings_text(settings: Settings) -> str:
-    """What the user set, in one spelling, so that equal settings give equal text."""
-    given = settings.model_dump(mode="json", exclude_unset=True, by_alias=True)
+    """What the user set, less what only says where and when to run, which may hold addresses."""
+    given = settings.model_dump(mode="json", exclude_unset=True, by_alias=True, exclude=NOT_STORED)
     return json.dumps(given, ensure_ascii=False)
 
 
@@ -53,52 +72,101 @@ def check_rows(checks: Sequence[Check]) -> pl.DataFrame:
     return pl.DataFrame([astuple(each) for each in checks], CHECK_COLUMNS, orient="row")
 
 
-def store_run(
-    con: Connection,
-    as_of: date,
-    settings: Settings,
-    last_load: int,
-    tables: Mapping[str, pl.DataFrame],
-    checks: Sequence[Check],
-) -> int:
+def store_run(con: Connection, run: NewRun) -> int:
     """Return the new run's id. A failed run keeps its checks and none of its figures."""
-    failed = any(check.status == "failed" for check in checks)
-    shape = settings.triangles
+    results, shape = run.results, run.settings.triangles
+    tables = {} if results.failed else results.tables
     with transaction(con):
         [(run_id,)] = con.execute(
             "INSERT INTO results.runs SELECT coalesce(max(run_id), 0) + 1, ?, "
-            "now() AT TIME ZONE 'UTC', ?, ?, ?, ?, ?, ?, ? FROM results.runs RETURNING run_id",
+            "now() AT TIME ZONE 'UTC', ?, ?, ?, ?, ?, ?, ?, ?, ? FROM results.runs RETURNING run_id",
             [
-                as_of,
-                "failed" if failed else "passed",
+                run.valuation_date,
+                "failed" if results.failed else "passed",
                 code_version(),
-                last_load,
-                settings.reserving.seed,
+                run.last_load,
+                run.settings.reserving.seed,
                 shape.origin_months,
                 shape.development_months,
-                settings_text(settings),
+                settings_text(run.settings),
+                run.inputs_digest,
+                run.prior_run_id,
             ],
         ).fetchall()
-        for name, rows in {**({} if failed else tables), "checks": check_rows(checks)}.items():
+        for name, rows in {**tables, "checks": check_rows(results.checks)}.items():
             if rows.height:
                 _insert(con, name, rows.with_columns(run_id=run_id))
     return run_id
 
 
+def approve_run(con: Connection, run_id: int, by: str, reason: str) -> StoredRun:
+    """Sign a run off. It then stands for its date until another is signed off."""
+    if not by.strip() or not reason.strip():
+        raise SettingsError("A sign-off needs a name and a reason: give --by and --reason.")
+    if find_run(con, run_id).status != "passed":
+        raise DataError(f"Run {run_id} failed its checks, so it cannot be signed off.")
+    with transaction(con):
+        con.execute(
+            "INSERT INTO results.approvals SELECT coalesce(max(approval_id), 0) + 1, ?, "
+            "now() AT TIME ZONE 'UTC', ?, ? FROM results.approvals",
+            [run_id, by, reason],
+        )
+    return find_run(con, run_id)
+
+
 def find_run(con: Connection, run_id: int | None = None, as_of: date | None = None) -> StoredRun:
     """The run with this id; else the current run of this date; else that of the latest date."""
-    found = con.execute(
-        f"SELECT {', '.join(StoredRun.__dataclass_fields__)} FROM bi.runs WHERE "
-        "coalesce(run_id = $id, is_current) AND coalesce(valuation_date = $as_of, true) "
-        "ORDER BY valuation_date DESC LIMIT 1",
-        {"id": run_id, "as_of": as_of},
-    ).fetchone()
-    if found:
-        return StoredRun(*found)
-    if run_id is not None:
-        raise DataError(f"There is no run {run_id}. `runoff runs` lists them.")
+    which = "coalesce(run_id = ?, is_current) AND coalesce(valuation_date = ?, true)"
+    if found := _latest(con, which, run_id, as_of):
+        return found
     when = f" at {as_of}" if as_of else ""
+    if run_id is not None:
+        raise DataError(f"There is no run {run_id}{when}. `runoff runs` lists them.")
     raise DataError(f"No run has passed its checks{when}. `runoff refresh` makes one.")
+
+
+def run_before(con: Connection, as_of: date) -> StoredRun | None:
+    """The current run of the latest earlier date."""
+    return _latest(con, "is_current AND valuation_date < ?", as_of)
+
+
+def latest_passed(con: Connection, as_of: date) -> StoredRun | None:
+    """The last good run of a date, even where an earlier one is signed off."""
+    return _latest(con, "status = 'passed' AND valuation_date = ?", as_of)
+
+
+def is_signed_off(con: Connection, as_of: date) -> bool:
+    return _latest(con, "approved_at IS NOT NULL AND valuation_date = ?", as_of) is not None
+
+
+def list_runs(con: Connection) -> pl.DataFrame:
+    """The unpaid amount is given where it is in one currency."""
+    return con.sql(
+        """
+        WITH totals AS (
+            SELECT run_id, 1 AS choice, min(currency) AS currency, sum(unpaid) AS unpaid
+            FROM results.converted_reserves GROUP BY run_id
+            UNION ALL
+            SELECT run_id, 2, min(currency), sum(unpaid) FROM results.reserves
+            GROUP BY run_id HAVING count(DISTINCT currency) = 1
+        )
+        SELECT run_id, valuation_date, status, is_current, unpaid, currency, last_load,
+            date_trunc('second', created_at) AS created_at, approved_by,
+            date_trunc('second', approved_at) AS approved_at, approval_reason
+        FROM bi.runs LEFT JOIN totals USING (run_id)
+        QUALIFY row_number() OVER (PARTITION BY run_id ORDER BY choice) = 1
+        ORDER BY valuation_date, run_id
+        """
+    ).pl()
+
+
+def _latest(con: Connection, condition: str, *values: object) -> StoredRun | None:
+    found = con.execute(
+        f"SELECT {', '.join(StoredRun.__dataclass_fields__)} FROM bi.runs WHERE {condition} "
+        "ORDER BY valuation_date DESC, run_id DESC LIMIT 1",
+        values,
+    ).fetchone()
+    return StoredRun(*found) if found else None
 
 
 def result_tables(con: Connection) -> list[str]:
@@ -113,7 +181,7 @@ def result_tables(con: Connection) -> list[str]:
 def read_table(con: Connection, run_id: int, name: str) -> pl.DataFrame:
     """One of `result_tables` for one run, current or not."""
     query = f"SELECT * EXCLUDE run_id FROM results.{name} WHERE run_id = ? ORDER BY rowid"
-    return con.execute(query, [run_id]).pl()
+    return con.sql(query, params=[run_id]).pl()
 
 
 def _insert(con: Connection, table: str, rows: pl.DataFrame) -> None:

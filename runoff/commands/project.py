@@ -20,11 +20,11 @@ def demo(
     format: Format = "table",
 ) -> None:
     """Simulate a realistic ledger and run the whole pipeline on it."""
-    from flows.demo import run_demo
+    from flows.launch import launch
 
     folder = folder or project or Path("runoff-demo")
     with progress() as shown:
-        run = run_demo(folder, direct, shown)
+        run = launch("demo", direct, shown, **api.located(folder, None, None))
     show_run(run, folder, format)
 
 

@@ -6,6 +6,12 @@ from schemas.settings.balance import BalanceSettings
 from schemas.settings.input import InputSettings
 from schemas.settings.judgement import JudgementSettings
 from schemas.settings.ledger import LedgerSettings
+from schemas.settings.operations import (
+    BackfillSettings,
+    PublishSettings,
+    ReportingSettings,
+    ScheduleSettings,
+)
 from schemas.settings.ranges import RangeSettings
 from schemas.settings.report import ReportSettings
 from schemas.settings.technical import TechnicalSettings
@@ -20,4 +26,8 @@ class Settings(JudgementSettings):
     ranges: RangeSettings = Field(default_factory=RangeSettings)
     balance: BalanceSettings = Field(default_factory=BalanceSettings)
     technical: TechnicalSettings = Field(default_factory=TechnicalSettings)
+    reporting: ReportingSettings = Field(default_factory=ReportingSettings)
+    schedule: ScheduleSettings = Field(default_factory=ScheduleSettings)
+    backfill: BackfillSettings = Field(default_factory=BackfillSettings)
+    publish: PublishSettings = Field(default_factory=PublishSettings)
     report: ReportSettings = Field(default_factory=ReportSettings)

@@ -30,7 +30,8 @@ def table(tmp_path, text):
         ("verrall", "chain_ladder", "reserve", 9_467_347.42),
         ("credit", "chain_ladder", "reserve", 145.69),
         ("raa", "mag", "reserve", 54_431.86),
-        ("raa", "mag --adjustment netted", "reserve", 54_388.57),
+        # FA by its formula, to the five places at which the figure was worked out.
+        ("raa", "mag --adjustment netted --set options.mag.fa=0.99936", "reserve", 54_388.57),
         ("raa", "mag --adjustment netted --set options.mag.fa=0.9969", "reserve", 54_254.69),
         ("verrall", "mag", "reserve", 12_381_342.31),
         ("raa", "mack", "std_error", 26_909.01),

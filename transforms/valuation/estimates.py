@@ -1,4 +1,4 @@
-"""Each method on every triangle that it suits, as the rows of `bi.estimates` and `bi.parameters`."""
+"""Each method on every triangle that it suits, as rows of estimates and parameters."""
 
 from collections.abc import Iterator, Sequence
 

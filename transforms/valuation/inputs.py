@@ -1,5 +1,6 @@
 """Everything that a valuation reads. It serves any date, so a backfill reads it once."""
 
+import hashlib
 from dataclasses import dataclass
 from datetime import date
 
@@ -26,6 +27,36 @@ class Inputs:
     @property
     def has_technical(self) -> bool:
         return any(kind.name in self.tables for kind in KINDS)
+
+
+def inputs_digest(inputs: Inputs, as_of: date) -> str:
+    """Equal for two states of the warehouse that hold the same data up to this date."""
+    ledger, known = inputs.ledger, pl.col("known_month") <= as_of
+    frames = {"cells": ledger.cells.filter(known), "netted": ledger.netted.filter(known)}
+    frames["negatives"] = ledger.negatives.filter(pl.col("month") <= as_of)
+    for name, rows in inputs.tables.items():
+        if name == "exposure":
+            # Whether later periods follow decides how one that is still under way is read.
+            start = pl.col("period_start")
+            is_whole = (pl.col("period_end") > as_of) & (start < start.max().over(KEYS))
+            rows = rows.with_columns(is_whole=is_whole).filter(start <= as_of)
+        elif name in ("controls", "rates"):
+            rows = rows.filter(pl.col("month") <= as_of)
+        frames[name] = rows
+    digest = hashlib.sha256(str(ledger.opening_date).encode())
+    for name, rows in frames.items():
+        if rows.height:
+            digest.update(name.encode() + rows.hash_rows().sort().to_numpy().tobytes())
+    return digest.hexdigest()[:16]
+
+
+def has_month(inputs: Inputs, as_of: date) -> bool:
+    """Whether any claim row is dated in the month that ends then."""
+    return as_of.replace(day=1) in inputs.ledger.ledger_totals["month"]
+
+
+def has_data(inputs: Inputs, as_of: date) -> bool:
+    return inputs.has_technical or (inputs.ledger.cells["known_month"] <= as_of).any()
 
 
 def default_date(inputs: Inputs, today: date) -> tuple[date, str]:

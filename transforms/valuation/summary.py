@@ -29,7 +29,13 @@ def reserves_by_segment(results: Results, totals: bool = False) -> pl.DataFrame:
     total = several.group_by("currency").agg(
         pl.col(*AMOUNTS, "expense_reserve").sum(), segment=pl.lit("Total")
     )
-    return pl.concat([rows, total], how="diagonal").sort("currency", maintain_order=True)
+    rows = pl.concat([rows, total], how="diagonal").sort("currency", maintain_order=True)
+    if (converted := results.table("converted_reserves")).is_empty():
+        return rows
+    overall = converted.group_by("currency").agg(
+        pl.col(*AMOUNTS, "expense_reserve").sum(), segment=pl.lit("Total, converted")
+    )
+    return pl.concat([rows, overall], how="diagonal")
 
 
 def technical_by_kind(results: Results) -> pl.DataFrame:

@@ -13,7 +13,10 @@ CREATE TABLE results.runs (
     seed BIGINT NOT NULL,
     origin_months INTEGER NOT NULL,
     development_months INTEGER NOT NULL,
-    settings VARCHAR NOT NULL
+    settings VARCHAR NOT NULL,
+    -- Equal digests mean equal inputs up to the valuation date, whatever was loaded for later ones.
+    inputs_digest VARCHAR NOT NULL,
+    prior_run_id INTEGER
 );
 
 CREATE TABLE results.approvals (
@@ -38,7 +41,8 @@ SELECT
     run_id, valuation_date, created_at, status,
     run_id IN (SELECT run_id FROM results.current_runs) AS is_current,
     approved_at, approved_by, reason AS approval_reason,
-    code_version, last_load, seed, origin_months, development_months, settings
+    code_version, last_load, seed, origin_months, development_months, settings,
+    inputs_digest, prior_run_id
 FROM results.runs LEFT JOIN results.approvals USING (run_id)
 QUALIFY row_number() OVER (PARTITION BY run_id ORDER BY approval_id DESC) = 1;
 
@@ -57,6 +61,8 @@ COMMENT ON COLUMN bi.runs.seed IS 'The seed of its simulations.';
 COMMENT ON COLUMN bi.runs.origin_months IS 'Length of an origin period in months.';
 COMMENT ON COLUMN bi.runs.development_months IS 'Length of a development period in months.';
 COMMENT ON COLUMN bi.runs.settings IS 'Its settings, as JSON.';
+COMMENT ON COLUMN bi.runs.inputs_digest IS 'A digest of the data that it valued.';
+COMMENT ON COLUMN bi.runs.prior_run_id IS 'The run from which its movements start.';
 
 CREATE TABLE results.checks (
     run_id INTEGER NOT NULL,
@@ -522,3 +528,134 @@ COMMENT ON COLUMN bi.balance.liability IS
 COMMENT ON COLUMN bi.balance.ceded_unpaid IS 'The share of unpaid that reinsurers will pay.';
 COMMENT ON COLUMN bi.balance.duration_years IS 'Mean time to payment.';
 COMMENT ON COLUMN bi.balance.reason IS 'Why a figure is null.';
+
+CREATE TABLE results.movements (
+    run_id INTEGER NOT NULL,
+    segment VARCHAR NOT NULL,
+    segment_currency VARCHAR NOT NULL,
+    currency VARCHAR NOT NULL,
+    origin DATE NOT NULL,
+    prior_date DATE NOT NULL,
+    prior_run_id INTEGER NOT NULL,
+    opening_rate DOUBLE,
+    closing_rate DOUBLE,
+    opening_reserve DOUBLE,
+    expected_payments DOUBLE,
+    actual_vs_expected DOUBLE,
+    new_accidents DOUBLE,
+    late_booked_data DOUBLE,
+    changed_selections DOUBLE,
+    exchange_rates DOUBLE,
+    closing_reserve DOUBLE,
+    actual_payments DOUBLE,
+    note VARCHAR
+);
+
+CREATE VIEW bi.movements AS
+SELECT * FROM results.current_runs JOIN results.movements USING (run_id);
+
+COMMENT ON VIEW bi.movements IS
+    'Why the unpaid amount moved since the valuation before. The opening reserve and the six parts add up to the closing one.';
+COMMENT ON COLUMN bi.movements.valuation_date IS 'The month end at which the figures are valued.';
+COMMENT ON COLUMN bi.movements.run_id IS 'The run that gave the row; see bi.runs.';
+COMMENT ON COLUMN bi.movements.segment IS
+    'The line of business or other group that is reserved apart.';
+COMMENT ON COLUMN bi.movements.segment_currency IS 'The currency in which the segment is valued.';
+COMMENT ON COLUMN bi.movements.currency IS
+    'The currency of the amounts: the reporting currency if one is set, else that of the segment.';
+COMMENT ON COLUMN bi.movements.origin IS 'First day of the accident period.';
+COMMENT ON COLUMN bi.movements.prior_date IS 'The date of the opening reserve.';
+COMMENT ON COLUMN bi.movements.prior_run_id IS 'The run that gave the opening reserve.';
+COMMENT ON COLUMN bi.movements.opening_rate IS 'The exchange rate of the opening reserve.';
+COMMENT ON COLUMN bi.movements.closing_rate IS 'The exchange rate of the other amounts.';
+COMMENT ON COLUMN bi.movements.opening_reserve IS 'Unpaid at the prior date.';
+COMMENT ON COLUMN bi.movements.expected_payments IS
+    'What was expected to be paid since, as a negative amount.';
+COMMENT ON COLUMN bi.movements.actual_vs_expected IS
+    'What experience changed: payments above or below those expected, and the new estimate of the same accidents.';
+COMMENT ON COLUMN bi.movements.new_accidents IS 'Unpaid on accidents after the prior date.';
+COMMENT ON COLUMN bi.movements.late_booked_data IS
+    'The effect on the opening reserve of data for earlier dates that was loaded since.';
+COMMENT ON COLUMN bi.movements.changed_selections IS
+    'The effect of changed settings, or of a new version of Runoff.';
+COMMENT ON COLUMN bi.movements.exchange_rates IS
+    'The effect of the new exchange rate on the opening reserve.';
+COMMENT ON COLUMN bi.movements.closing_reserve IS 'Unpaid at the valuation date.';
+COMMENT ON COLUMN bi.movements.actual_payments IS
+    'Not a part: what was paid since on the accidents of the opening reserve, as a negative amount.';
+COMMENT ON COLUMN bi.movements.note IS 'Why a part could not be told apart, if so.';
+
+CREATE TABLE results.converted_reserves (
+    run_id INTEGER NOT NULL,
+    segment VARCHAR NOT NULL,
+    segment_currency VARCHAR NOT NULL,
+    currency VARCHAR NOT NULL,
+    rate DOUBLE,
+    paid DOUBLE,
+    case_reserve DOUBLE,
+    ibnr DOUBLE,
+    unpaid DOUBLE,
+    ultimate DOUBLE,
+    expense_reserve DOUBLE,
+    technical_reserves DOUBLE
+);
+
+CREATE VIEW bi.converted_reserves AS
+SELECT * FROM results.current_runs JOIN results.converted_reserves USING (run_id);
+
+COMMENT ON VIEW bi.converted_reserves IS
+    'The reserves in the reporting currency. These rows add up to the total of the company.';
+COMMENT ON COLUMN bi.converted_reserves.valuation_date IS
+    'The month end at which the figures are valued.';
+COMMENT ON COLUMN bi.converted_reserves.run_id IS 'The run that gave the row; see bi.runs.';
+COMMENT ON COLUMN bi.converted_reserves.segment IS
+    'The line of business or other group that is reserved apart.';
+COMMENT ON COLUMN bi.converted_reserves.segment_currency IS
+    'The currency in which the segment is valued.';
+COMMENT ON COLUMN bi.converted_reserves.currency IS 'The reporting currency.';
+COMMENT ON COLUMN bi.converted_reserves.rate IS
+    'What one unit of segment_currency is worth at the valuation date.';
+COMMENT ON COLUMN bi.converted_reserves.paid IS 'Paid to date, at that rate.';
+COMMENT ON COLUMN bi.converted_reserves.case_reserve IS 'Case reserves.';
+COMMENT ON COLUMN bi.converted_reserves.ibnr IS 'ultimate less reported.';
+COMMENT ON COLUMN bi.converted_reserves.unpaid IS 'The claims reserve.';
+COMMENT ON COLUMN bi.converted_reserves.ultimate IS 'The selected ultimate.';
+COMMENT ON COLUMN bi.converted_reserves.expense_reserve IS 'Allocated expense still to pay.';
+COMMENT ON COLUMN bi.converted_reserves.technical_reserves IS
+    'The sum of bi.technical_reserves, which includes the claims reserve.';
+
+-- An origin that was still under way has had more accidents since, and one of another length is
+-- another set of accidents, so neither can be compared.
+CREATE VIEW bi.hindsight AS
+WITH selected AS (
+    SELECT reserves.*, origin_months
+    FROM bi.reserves AS reserves JOIN results.runs USING (run_id)
+), today AS (
+    FROM selected WHERE valuation_date = (SELECT max(valuation_date) FROM selected)
+)
+SELECT
+    past.valuation_date, today.valuation_date AS hindsight_date, segment, currency, origin,
+    past.ultimate, today.ultimate AS hindsight_ultimate,
+    past.unpaid, today.ultimate - past.paid AS hindsight_unpaid,
+    today.paid - past.paid AS paid_since, past.ultimate - today.ultimate AS surplus
+FROM selected AS past JOIN today USING (segment, currency, origin, origin_months)
+WHERE past.valuation_date < today.valuation_date
+    AND origin + to_months(origin_months) <= past.valuation_date + 1;
+
+COMMENT ON VIEW bi.hindsight IS
+    'Each past estimate against the latest, for the origins that had ended by then.';
+COMMENT ON COLUMN bi.hindsight.valuation_date IS 'The date of the past estimate.';
+COMMENT ON COLUMN bi.hindsight.hindsight_date IS 'The latest valuation date.';
+COMMENT ON COLUMN bi.hindsight.segment IS
+    'The line of business or other group that is reserved apart.';
+COMMENT ON COLUMN bi.hindsight.currency IS
+    'The currency of the amounts. Do not add across currencies.';
+COMMENT ON COLUMN bi.hindsight.origin IS 'First day of the accident period.';
+COMMENT ON COLUMN bi.hindsight.ultimate IS 'The ultimate selected then.';
+COMMENT ON COLUMN bi.hindsight.hindsight_ultimate IS 'The ultimate selected at the latest date.';
+COMMENT ON COLUMN bi.hindsight.unpaid IS 'The reserve held then.';
+COMMENT ON COLUMN bi.hindsight.hindsight_unpaid IS
+    'The reserve that, as seen now, was needed then.';
+COMMENT ON COLUMN bi.hindsight.paid_since IS 'Paid between the two dates.';
+COMMENT ON COLUMN bi.hindsight.surplus IS
+    'unpaid less hindsight_unpaid: above 0 where the reserve proved more than enough.';

@@ -1,0 +1,103 @@
+"""Valuing every month end of a range. Each date is stored as it is done, so a stop loses little."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from flows.fan_out import valuations
+from flows.publish import publish
+from flows.refresh import check_lines, new_run, opened_for_writing
+from flows.runner import Runner
+from schemas.checks import Check
+from schemas.errors import CheckError, DataError, SettingsError
+from schemas.project import Project
+from schemas.settings import Settings
+from schemas.version import code_version
+from transforms.months import month_ends
+from transforms.valuation.inputs import Inputs, has_data, inputs_digest
+from transforms.valuation.results import Results
+from warehouse.database import Connection, require_warehouse
+from warehouse.ledger import last_load
+from warehouse.runs import is_signed_off, latest_passed, run_before, settings_text, store_run
+from warehouse.valuation_inputs import read_inputs
+
+
+@dataclass(frozen=True)
+class Outcome:
+    valuation_date: date
+    status: str  # valued, up to date, failed or no data
+    run_id: int | None = None
+    warnings: int | None = None
+    detail: str | None = None
+
+
+def backfill(
+    project: Project, first: date, last: date, known_at: datetime | None, runner: Runner
+) -> list[Outcome]:
+    days = month_ends(first, last)
+    if not days:
+        raise SettingsError(f"There is no month end from {first} to {last}.")
+    require_warehouse(project)
+    settings = project.settings
+    with opened_for_writing(project, runner) as con:
+        load = last_load(con, known_at)
+        inputs = runner.step("Read monthly cells", read_inputs, con, settings, load)
+        if not has_data(inputs, days[-1]):
+            then = f" among the loads made by {known_at}" if known_at else ""
+            raise DataError(f"No transaction is dated on or before {last}{then}.")
+        outcomes = dict(_not_due(con, inputs, days, settings))
+        due = [day for day in days if day not in outcomes]
+        with closing(valuations(inputs, due, settings)) as valued:
+            for done, day in enumerate(due, 1):
+                step = f"Backfill: {day}"
+                outcomes[day] = runner.step(step, _store, con, inputs, day, settings, next(valued))
+                runner.progress.advance(done / len(due))
+        # Even with nothing due: the last attempt may have stopped before it published.
+        publish(project, con, runner)
+    return [outcomes[day] for day in days]
+
+
+def stop_if_any_failed(outcomes: list[Outcome]) -> None:
+    if failed := [each for each in outcomes if each.status == "failed"]:
+        found = "\n".join(f"  {each.valuation_date}: {each.detail}" for each in failed[:10])
+        raise CheckError(
+            f"{len(failed)} of {len(outcomes)} dates failed and are not published; the others are. "
+            f"Run the backfill again once they are mended.\n{found}"
+        )
+
+
+def _not_due(
+    con: Connection, inputs: Inputs, days: list[date], settings: Settings
+) -> Iterator[tuple[date, Outcome]]:
+    """A date is up to date if its data, settings, code and opening reserve would be the same."""
+    opening_will_change = False
+    for day in days:
+        if not has_data(inputs, day):
+            yield day, Outcome(day, "no data", detail="No transaction is dated that early.")
+            continue
+        run, prior = latest_passed(con, day), run_before(con, day)
+        if (
+            run
+            and not opening_will_change
+            and (run.code_version, run.settings) == (code_version(), settings_text(settings))
+            and run.prior_run_id == (prior.run_id if prior else None)
+            and run.inputs_digest == inputs_digest(inputs, day)
+        ):
+            yield day, Outcome(day, "up to date", run.run_id)
+        else:
+            opening_will_change = not is_signed_off(con, day)
+
+
+def _store(
+    con: Connection, inputs: Inputs, day: date, settings: Settings, valued: Results
+) -> Outcome:
+    try:
+        run = new_run(con, inputs, day, settings, run_before(con, day), Runner(), valued)
+    except DataError as error:
+        failure = Results(checks=[Check("valuation", "failed", str(error))])
+        run = new_run(con, inputs, day, settings, None, Runner(), failure)
+    run_id, results = store_run(con, run), run.results
+    if results.failed:
+        return Outcome(day, "failed", run_id, detail=check_lines(results.failed)[0])
+    return Outcome(day, "valued", run_id, sum(each.status == "warning" for each in results.checks))

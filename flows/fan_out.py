@@ -1,0 +1,79 @@
+"""Valuing many dates, here or over Dask. Workers only calculate: the caller is the one writer."""
+
+import logging
+from collections import deque
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+from typing import Any
+
+from flows.runner import Runner
+from flows.valuation import value
+from schemas.checks import Check
+from schemas.errors import DataError, SettingsError, TransientError
+from schemas.settings import Settings
+from schemas.settings.operations import BackfillSettings
+from schemas.version import code_version
+from transforms.valuation.inputs import Inputs
+from transforms.valuation.results import Results
+
+
+def valuations(
+    inputs: Inputs, days: Sequence[date], settings: Settings
+) -> Generator[Results, None, None]:
+    """Each date's results, in order."""
+    where = settings.backfill
+    if not (where.workers or where.scheduler):
+        yield from (_value(inputs, day, settings, code_version()) for day in days)
+        return
+    with _client(where) as client:
+        [shared] = client.scatter([inputs], broadcast=True, hash=False)
+        # Only a few dates run ahead of the writer, so that results do not pile up in memory.
+        ahead, running = 2 * max(len(client.nthreads()), 1), deque[Any]()
+        for day in days:
+            running.append(client.submit(_value, shared, day, settings, code_version(), pure=False))
+            if len(running) > ahead:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+
+
+def _value(inputs: Inputs, day: date, settings: Settings, version: str) -> Results:
+    if version != code_version():
+        raise SettingsError(
+            f"A Dask worker has Runoff {code_version()}, not {version}. Install the same on all."
+        )
+    try:
+        return value(inputs, day, settings, Runner())
+    except DataError as error:
+        # One date's missing rate or table is no reason to give up the others.
+        return Results(checks=[Check("valuation", "failed", str(error))])
+
+
+@contextmanager
+def _client(where: BackfillSettings) -> Iterator[Any]:
+    from distributed import Client, KilledWorker, LocalCluster
+
+    try:
+        if where.scheduler:
+            with Client(where.scheduler, timeout=30) as client:
+                yield client
+            return
+        # Dask's defaults listen on every interface, and probe a public address to find their own.
+        with (
+            LocalCluster(
+                n_workers=where.workers,
+                threads_per_worker=1,
+                processes=True,
+                host="127.0.0.1",
+                dashboard_address="127.0.0.1:0",
+                worker_dashboard_address="127.0.0.1:0",
+                silence_logs=logging.CRITICAL,
+            ) as cluster,
+            Client(cluster) as client,
+        ):
+            yield client
+    except (OSError, KilledWorker) as error:
+        raise TransientError(
+            f"Dask failed: {error}. Check [backfill], and run again: finished dates are kept."
+        ) from None

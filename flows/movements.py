@@ -1,0 +1,60 @@
+"""The valuations that lead from the prior run to a new one. Each is made only if it can differ."""
+
+from datetime import date
+
+from flows.valuation import selected_reserves
+from schemas.errors import DataError, SettingsError
+from schemas.settings import Settings
+from schemas.version import code_version
+from transforms.valuation.inputs import Inputs, inputs_digest
+from transforms.valuation.movements import Bridge, movements
+from transforms.valuation.results import Results
+from warehouse.database import Connection
+from warehouse.runs import StoredRun, read_table, settings_text
+from warehouse.valuation_inputs import read_inputs
+
+
+def movements_since(
+    con: Connection,
+    prior: StoredRun,
+    inputs: Inputs,
+    as_of: date,
+    settings: Settings,
+    closing: Results,
+) -> Results:
+    then, old = prior.valuation_date, prior.read_settings()
+    same_settings = prior.settings == settings_text(settings)
+    same_reading = (old.ledger, old.input.report_basis) == (
+        settings.ledger,
+        settings.input.report_basis,
+    )
+    today = inputs if same_reading else read_inputs(con, old, inputs.last_load)
+    notes = []
+
+    def again(data: Inputs, day: date, instead: Results, lost: str) -> Results:
+        try:
+            results = selected_reserves(data, day, old)
+            cause = results.failed[0].detail if results.failed else None
+        except (DataError, SettingsError) as error:
+            cause = str(error)
+        if cause is None:
+            return results
+        notes.append(f"{lost}: the prior settings give no figure at {day}. {cause}")
+        return instead
+
+    opening = Results(
+        {name: read_table(con, prior.run_id, name) for name in ("reserves", "cashflows")}
+    )
+    new_code = opening
+    if prior.code_version != code_version():
+        as_it_was = read_inputs(con, old, prior.last_load)
+        new_code = again(as_it_was, then, opening, "The new version's effect is not told apart")
+    new_data = new_code
+    if prior.last_load != today.last_load and prior.inputs_digest != inputs_digest(today, then):
+        new_data = again(today, then, new_code, "Late-booked data is in actual against expected")
+    new_date = closing
+    if not same_settings:
+        new_date = again(today, as_of, closing, "Changed selections are in actual against expected")
+    stages = opening, new_code, new_data, new_date, closing
+    bridge = Bridge(then, prior.run_id, old, today.ledger, *stages, " ".join(notes) or None)
+    return movements(bridge, as_of, inputs.tables.get("rates"), settings.reporting.currency)

@@ -1,0 +1,99 @@
+"""The schedule on one machine: a Prefect server on loopback, and a process that runs its flows."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+
+from flows.prefect_defaults import set_defaults
+from flows.runner import Progress
+from schemas.errors import SettingsError, TransientError
+from schemas.project import Project
+
+START_SECONDS = 300
+
+
+def serve(project: Project, port: int, progress: Progress) -> None:
+    """Runs until it is stopped. With PREFECT_API_URL set, it uses that server instead."""
+    folder, schedule = project.folder.resolve(), project.settings.schedule
+    project.inbox.mkdir(exist_ok=True)
+    own_server = not os.environ.get("PREFECT_API_URL")
+    set_defaults()
+    if own_server:
+        os.environ.setdefault("PREFECT_HOME", str(folder / ".prefect"))
+        os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
+    import prefect
+    from prefect.schedules import Cron
+    from prefect.types.entrypoint import EntrypointType
+
+    from flows import prefect_flows
+    from flows.launch import connect
+
+    try:
+        cron = Cron(schedule.cron, timezone=schedule.time_zone)
+    except ValueError:
+        raise SettingsError(
+            f"Setting 'schedule.cron' is '{schedule.cron}'. Give minute, hour, day, month and "
+            "weekday, as in '0 6 5 * *'."
+        ) from None
+    shared = {"parameters": {"project": str(folder)}, "entrypoint_type": EntrypointType.MODULE_PATH}
+    with _server(folder, port, progress) if own_server else nullcontext():
+        connect()
+        monthly = prefect_flows.monthly.to_deployment(folder.name, schedule=cron, **shared)
+        backfill = prefect_flows.backfill.to_deployment(folder.name, **shared)
+        progress.say(
+            f"Serving {folder} on '{schedule.cron}' ({schedule.time_zone}).\n"
+            f"Put each month's files in {project.inbox}. Stop with Ctrl+C.\n"
+            f"Runs are shown at {os.environ['PREFECT_API_URL'].removesuffix('/api')}"
+        )
+        # The schedule stays on at a stop, so that a month missed meanwhile is run late.
+        prefect.serve(
+            monthly, backfill, pause_on_shutdown=False, print_starting_message=False, limit=1
+        )
+
+
+@contextmanager
+def _server(folder: Path, port: int, progress: Progress) -> Iterator[None]:
+    if _is_listening(port):
+        raise SettingsError(f"Port {port} is in use. Choose another with --port.")
+    progress.start("Start Prefect")
+    command = [sys.executable, "-m", "prefect", "server", "start"]
+    log_path = folder / "prefect-server.log"
+    with log_path.open("ab") as log:
+        server = subprocess.Popen(
+            [*command, "--host", "127.0.0.1", "--port", str(port)],
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+        )
+    try:
+        deadline = time.monotonic() + START_SECONDS
+        while not _is_answering(port):
+            if server.poll() is not None or time.monotonic() > deadline:
+                raise TransientError(f"The Prefect server did not start. See {log_path}.")
+            time.sleep(0.3)
+        yield
+    finally:
+        server.terminate()
+        try:
+            server.wait(30)
+        except subprocess.TimeoutExpired:
+            server.kill()
+
+
+def _is_listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def _is_answering(port: int) -> bool:
+    import httpx
+
+    try:
+        return httpx.get(f"http://127.0.0.1:{port}/api/health", trust_env=False).is_success
+    except httpx.HTTPError:
+        return False

@@ -1,0 +1,69 @@
+"""Settings for running unattended and for publishing."""
+
+from typing import Annotated
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import Field, StringConstraints, field_validator
+
+from schemas.settings.section import Section
+
+
+class ScheduleSettings(Section):
+    """The unattended monthly run."""
+
+    time_zone: str = Field(
+        "UTC", description="The zone in which months end, such as America/Mexico_City."
+    )
+    cron: str = Field(
+        "0 6 5 * *", description="When `runoff serve` runs it: by default 06:00 on the 5th."
+    )
+    webhook: str | None = Field(
+        None,
+        pattern=r"^https?://",
+        description="An address that gets a JSON POST when a run fails. If it holds a secret, put "
+        "it in the environment variable RUNOFF_WEBHOOK instead.",
+    )
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError("use an IANA name such as UTC or Europe/Madrid") from None
+        return name
+
+
+class BackfillSettings(Section):
+    """Where a backfill values its dates. With neither setting, in this process."""
+
+    workers: int | None = Field(
+        None, ge=1, le=256, description="Processes of a Dask cluster to start on this machine."
+    )
+    scheduler: str | None = Field(
+        None, description="The address of a running Dask scheduler, to use instead."
+    )
+
+
+class PostgresTarget(Section):
+    """A database that gets a copy of the `bi` views. The password comes from PGPASSWORD."""
+
+    host: str = Field(pattern=r"^[^@=]+$", description="The server's name or address.")
+    port: int = Field(5432, ge=1, le=65535, description="The server's port.")
+    database: str = Field(pattern=r"^[^@=]+$", description="The database to write to.")
+    user: str = Field(description="The account to write with.")
+    schema_name: str = Field("bi", alias="schema", description="The schema for the tables.")
+
+
+class PublishSettings(Section):
+    """Copies for BI tools, besides the DuckDB and Parquet files."""
+
+    postgres: PostgresTarget | None = Field(None, description="Also publish to PostgreSQL.")
+
+
+class ReportingSettings(Section):
+    """The total over currencies."""
+
+    currency: Annotated[str, StringConstraints(min_length=1, to_upper=True)] | None = Field(
+        None, description="Convert reserves to this currency, at the rates of `--kind rates`."
+    )

@@ -1,0 +1,54 @@
+"""How payments fall month by month, to split figures that a run has only by period.
+
+A run on annual origins knows next year's payments and this year's reserve. A monthly movement
+needs next month's payments, and the part of this year's reserve that is for the newest accidents.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from transforms.booked.periods import months
+from transforms.grid import Array
+
+
+@dataclass(frozen=True)
+class MonthlyPattern:
+    paid_by: Array  # the mean amount paid on an accident month by each lag
+    season: Array  # (12,) the size of each calendar month's accidents
+
+    def paid_between(self, accidents: range, start: int, end: int | None) -> float:
+        """On these accident months, after the month `start` and up to `end`, or for ever."""
+        accident, last = np.array(accidents, dtype=int), len(self.paid_by) - 1
+        until = last if end is None else np.clip(end - accident, 0, last)
+        since = np.clip(start - accident, 0, last)
+        return float(self.season[accident % 12] @ (self.paid_by[until] - self.paid_by[since]))
+
+
+def monthly_patterns(cells: pl.DataFrame, valued: int) -> dict[tuple, MonthlyPattern]:
+    """By segment and currency, from the monthly cells known at the end of the month `valued`."""
+    rows = cells.filter(months("known_month") <= valued).select(
+        "segment",
+        "currency",
+        pl.col("paid", "reported").cast(pl.Float64),
+        accident=months("accident_month"),
+        month=months("month"),
+    )
+    parts = rows.partition_by("segment", "currency", as_dict=True)
+    return {key: _pattern(part, valued) for key, part in parts.items()}
+
+
+def _pattern(rows: pl.DataFrame, valued: int) -> MonthlyPattern:
+    accident, month = rows["accident"].to_numpy(), rows["month"].to_numpy()
+    first = accident.min()
+    lag = np.arange(valued - first + 1)
+    observed = valued - lag - np.maximum(first, month.min() - lag) + 1
+    mean = np.bincount(month - accident, rows["paid"].to_numpy(), len(lag)) / observed
+    # The last twelve months are too young to show their size.
+    sizes = np.bincount(accident - first, rows["reported"].to_numpy(), len(lag))[:-12]
+    calendar = (first + np.arange(len(sizes))) % 12
+    season = np.bincount(calendar, sizes, 12) / np.maximum(np.bincount(calendar, minlength=12), 1)
+    return MonthlyPattern(
+        np.maximum(mean, 0).cumsum(), season if (season > 0).all() else np.ones(12)
+    )

@@ -1,0 +1,1 @@
+"""Copies of the `bi` views for BI tools, which would otherwise lock the warehouse."""

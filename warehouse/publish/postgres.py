@@ -1,0 +1,87 @@
+"""The `bi` views as PostgreSQL tables, refilled in one transaction.
+
+Rows are deleted and copied in, and the tables stay. So a reader sees all of the old figures or all
+of the new, is never blocked, and keeps any view or grant of their own.
+"""
+
+import polars as pl
+import psycopg
+from psycopg import sql
+
+from schemas.errors import RunoffError, SettingsError, TransientError
+from schemas.settings.operations import PostgresTarget
+from warehouse.database import Connection
+from warehouse.publish.views import View, bi_views
+
+TYPES = {"DOUBLE": "double precision", "VARCHAR": "text", "JSON": "text", "HUGEINT": "numeric"}
+MARK = "Published by Runoff."
+
+
+def publish_postgres(con: Connection, target: PostgresTarget) -> None:
+    try:
+        # The driver takes the password from PGPASSWORD or ~/.pgpass: Runoff never holds it.
+        with psycopg.connect(
+            host=target.host,
+            port=target.port,
+            dbname=target.database,
+            user=target.user,
+            client_encoding="UTF8",
+            connect_timeout=15,
+            application_name="runoff",
+        ) as server:
+            server.execute("SET LOCAL lock_timeout = '60s'")
+            _ensure_schema(server, target.schema_name)
+            for view in bi_views(con):
+                table = sql.Identifier(target.schema_name, view.name)
+                _ensure_table(server, table, view)
+                _refill(con, server, table, view)
+    except psycopg.Error as error:
+        raise _explain(error, target) from None
+
+
+def _ensure_schema(server: psycopg.Connection, name: str) -> None:
+    # CREATE SCHEMA IF NOT EXISTS needs a right that the account may lack even where it exists.
+    if not server.execute("SELECT FROM pg_namespace WHERE nspname = %s", [name]).rowcount:
+        server.execute(sql.SQL("CREATE SCHEMA {}").format(sql.Identifier(name)))
+
+
+def _ensure_table(server: psycopg.Connection, table: sql.Identifier, view: View) -> None:
+    """Create the table, or add the columns that a newer version has."""
+    [(oid, comment, present)] = server.execute(
+        "SELECT t::oid, obj_description(t, 'pg_class'), "
+        "array(SELECT attname::text FROM pg_attribute WHERE attrelid = t) FROM to_regclass(%s) AS t",
+        [table.as_string(server)],
+    ).fetchall()
+    if oid is None:
+        server.execute(sql.SQL("CREATE TABLE {} ()").format(table))
+        text = f"{view.comment} {MARK}"
+        server.execute(sql.SQL("COMMENT ON TABLE {} IS {}").format(table, text))
+    elif MARK not in (comment or ""):
+        raise SettingsError(
+            f"PostgreSQL already has a table {table.as_string(server)} that Runoff did not make, "
+            "and it was left alone. Set another schema under [publish.postgres]."
+        )
+    for name, kind, text in view.columns:
+        if name not in present:
+            column, kind_name = sql.Identifier(name), sql.SQL(TYPES.get(kind, kind))
+            server.execute(sql.SQL("ALTER TABLE {} ADD {} {}").format(table, column, kind_name))
+            server.execute(sql.SQL("COMMENT ON COLUMN {}.{} IS {}").format(table, column, text))
+
+
+def _refill(con: Connection, server: psycopg.Connection, table: sql.Identifier, view: View) -> None:
+    server.execute(sql.SQL("DELETE FROM {}").format(table))
+    columns = sql.SQL(", ").join(sql.Identifier(name) for name, _, _ in view.columns)
+    statement = sql.SQL("COPY {} ({}) FROM STDIN (FORMAT csv)").format(table, columns)
+    with server.cursor().copy(statement) as copy:
+        for batch in con.sql(f"FROM bi.{view.name}").to_arrow_reader(100_000):
+            copy.write(pl.DataFrame(batch).write_csv(include_header=False))
+
+
+def _explain(error: psycopg.Error, target: PostgresTarget) -> RunoffError:
+    cause = str(error).strip().partition("\n")[0]
+    problem = f"Could not publish to {target.host}:{target.port}/{target.database}: {cause}."
+    if "password" in cause:
+        return SettingsError(f"{problem} Put the password in the environment variable PGPASSWORD.")
+    if isinstance(error, psycopg.OperationalError) and "does not exist" not in cause:
+        return TransientError(f"{problem} Check that the server is up.")
+    return SettingsError(f"{problem} Check [publish.postgres] and the account's rights.")

@@ -1,0 +1,25 @@
+"""The `bi` views, with their columns and comments."""
+
+from dataclasses import dataclass
+
+from warehouse.database import Connection
+
+
+@dataclass(frozen=True)
+class View:
+    name: str
+    comment: str
+    columns: list[tuple[str, str, str]]  # name, DuckDB type, comment
+
+
+def bi_views(con: Connection) -> list[View]:
+    found = con.sql(
+        """
+        SELECT view_name, any_value(views.comment),
+            list((column_name, data_type, columns.comment) ORDER BY column_index)
+        FROM duckdb_views() AS views JOIN duckdb_columns() AS columns ON table_oid = view_oid
+        WHERE views.schema_name = 'bi' AND views.database_name = current_database()
+        GROUP BY view_name ORDER BY view_name
+        """
+    )
+    return [View(*row) for row in found.fetchall()]
