@@ -25,13 +25,17 @@ class PremiumSettings(Section):
     """The premium reserve of the loaded policies."""
 
     method: Literal["daily", "24ths", "global"] = Field(
-        "daily", description="The unearned share: by days, by 24ths, or half of the year's premium."
+        default="daily",
+        description="The unearned share: by days, by 24ths, or half of the year's premium.",
     )
     loss_ratio: dict[str, Amount] = Field(
-        {}, description="Segment = expected claims over premium. Default: from the claims run."
+        default={},
+        description="Segment = expected claims over premium. Default: from the claims run.",
     )
     experience_years: int | None = Field(
-        None, ge=1, description="Latest years of origins behind the run's loss ratio. Default: all."
+        default=None,
+        ge=1,
+        description="Latest years of origins behind the run's loss ratio. Default: all.",
     )
 
 
@@ -39,45 +43,61 @@ class LifeSettings(Section):
     """The reserve of long-term life policies."""
 
     interest: Rate | None = Field(
-        None, description="Yearly technical rate. Required for policies that give none."
+        default=None, description="Yearly technical rate. Required for policies that give none."
     )
-    method: LifeMethod = Field("prospective", description="A pure or a modified reserve.")
+    method: LifeMethod = Field(default="prospective", description="A pure or a modified reserve.")
     timing: Literal["exact", "mid_year"] = Field(
-        "exact", description="Value each policy on the day, or in the middle of its policy year."
+        default="exact",
+        description="Value each policy on the day, or in the middle of its policy year.",
     )
     zillmer_rate: Share | None = Field(
-        None, description="Zillmer's quota for each unit of sum insured. Required for zillmer."
+        default=None,
+        description="Zillmer's quota for each unit of sum insured. Required for zillmer.",
     )
     surrender_share: Share | None = Field(
-        None, description="Surrender value over the pure reserve. It sets a floor for each policy."
+        default=None,
+        description="Surrender value over the pure reserve. It sets a floor for each policy.",
     )
-    surrender_years: int = Field(3, ge=0, description="Years in force before a surrender value.")
+    surrender_years: int = Field(
+        default=3, ge=0, description="Years in force before a surrender value."
+    )
     experience_mortality: float | None = Field(
-        None, gt=0, description="Expected deaths over the table's, for the sufficiency test."
+        default=None,
+        gt=0,
+        description="Expected deaths over the table's, for the sufficiency test.",
     )
     experience_interest: Rate | None = Field(
-        None, description="Expected yearly return, for the sufficiency test."
+        default=None, description="Expected yearly return, for the sufficiency test."
     )
 
 
 class FundSettings(Section):
     """A catastrophe fund."""
 
-    segments: tuple[str, ...] = Field((), description="The segments whose policies feed the fund.")
+    segments: tuple[str, ...] = Field(
+        default=(), description="The segments whose policies feed the fund."
+    )
     cap: Amount | None = Field(
-        None, description="The most that the fund may hold. It replaces the fund's own rule."
+        default=None,
+        description="The most that the fund may hold. It replaces the fund's own rule.",
     )
 
 
 class TravellersSettings(FundSettings):
     """The catastrophe fund of compulsory travellers' insurance."""
 
-    rate: Share = Field(0.71, description="Share of earned retained premium that goes in.")
-    largest: int = Field(80, ge=1, description="How many of the largest sums insured make the cap.")
-    months: int = Field(36, ge=1, description="Months over which those sums insured are taken.")
-    cap_udis: Amount = Field(800_000, description="The least cap, in UDIs.")
+    rate: Share = Field(default=0.71, description="Share of earned retained premium that goes in.")
+    largest: int = Field(
+        default=80, ge=1, description="How many of the largest sums insured make the cap."
+    )
+    months: int = Field(
+        default=36, ge=1, description="Months over which those sums insured are taken."
+    )
+    cap_udis: Amount = Field(default=800_000, description="The least cap, in UDIs.")
     udi: float | None = Field(
-        None, gt=0, description="Value of one UDI. Required where the loaded indices give none."
+        default=None,
+        gt=0,
+        description="Value of one UDI. Required where the loaded indices give none.",
     )
 
 
@@ -85,7 +105,7 @@ class AgricultureSettings(FundSettings):
     """The catastrophe fund of crop and livestock insurance. It has no rule for its cap."""
 
     rate: Share | None = Field(
-        None, description="Share of earned retained premium that goes in. Required."
+        default=None, description="Share of earned retained premium that goes in. Required."
     )
 
 
@@ -93,61 +113,67 @@ class HurricaneSettings(FundSettings):
     """The catastrophe fund of hurricane and flood insurance. It has no rule for its cap."""
 
     altitudes: tuple[float, float] = Field(
-        (500, 1000), description="Metres above the sea at which the first two bands end."
+        default=(500, 1000), description="Metres above the sea at which the first two bands end."
     )
     house: ByAltitude = Field(
-        (0.000863, 0.000165, 0.000070),
+        default=(0.000863, 0.000165, 0.000070),
         description="Monthly share of a house's retained sum insured, in each band of altitude.",
     )
     solid: ByAltitude = Field(
-        (0.000637, 0.000295, 0.000205), description="The same for solid walls and roofs."
+        default=(0.000637, 0.000295, 0.000205), description="The same for solid walls and roofs."
     )
     light: ByAltitude = Field(
-        (0.001210, 0.000446, 0.000280), description="The same for light roofs and all others."
+        default=(0.001210, 0.000446, 0.000280),
+        description="The same for light roofs and all others.",
     )
 
 
 class EarthquakeSettings(FundSettings):
     """The earthquake fund, and the probable maximum loss (PML) that sets its cap."""
 
-    rate: Share = Field(1.0, description="Share of earned retained premium that goes in.")
+    rate: Share = Field(default=1.0, description="Share of earned retained premium that goes in.")
     pml: Literal["scenario", "curve"] = Field(
-        "scenario", description="The worst source's rare earthquake, or the exceedance curve."
+        default="scenario",
+        description="The worst source's rare earthquake, or the exceedance curve.",
     )
-    return_period: float = Field(200, gt=0, description="Years between such earthquakes or losses.")
+    return_period: float = Field(
+        default=200, gt=0, description="Years between such earthquakes or losses."
+    )
     exceedance: float = Field(
-        0.1, gt=0, lt=1, description="Chance that the scenario's loss exceeds the PML."
+        default=0.1, gt=0, lt=1, description="Chance that the scenario's loss exceeds the PML."
     )
     correlation: Share | None = Field(
-        None, description="Correlation of two buildings' damage. Required with several buildings."
+        default=None,
+        description="Correlation of two buildings' damage. Required with several buildings.",
     )
     flat_rate: Share = Field(
-        0.09, description="PML over retained value, for buildings with no structure."
+        default=0.09, description="PML over retained value, for buildings with no structure."
     )
-    cap_share: Amount = Field(0.9, description="The cap over the mean PML.")
-    cap_years: int = Field(5, ge=1, description="Year ends in the mean PML.")
+    cap_share: Amount = Field(default=0.9, description="The cap over the mean PML.")
+    cap_years: int = Field(default=5, ge=1, description="Year ends in the mean PML.")
 
 
 class CreditSettings(Section):
     """The Jarrow-Turnbull premium of credit insurance."""
 
     recovery: float | None = Field(
-        None, ge=0, lt=1, description="Share of a debt recovered on default. Required."
+        default=None, ge=0, lt=1, description="Share of a debt recovered on default. Required."
     )
-    cover: Amount = Field(1.0, description="The amount paid on default.")
+    cover: Amount = Field(default=1.0, description="The amount paid on default.")
 
 
 class TechnicalSettings(Section):
     """Premium, life, dividend and catastrophe reserves."""
 
     inflation: Rate | None = Field(
-        None, description="Yearly inflation, where the loaded indices give no price index."
+        default=None, description="Yearly inflation, where the loaded indices give no price index."
     )
     fund_interest: Rate | None = Field(
-        None, description="Effective yearly return of the funds, where the indices give none."
+        default=None,
+        description="Effective yearly return of the funds, where the indices give none.",
     )
     dividend_share: dict[str, Share] = Field(
-        {}, description="Segment = the policyholders' share of its profit."
+        default={}, description="Segment = the policyholders' share of its profit."
     )
     premium: PremiumSettings = Field(default_factory=PremiumSettings)
     life: LifeSettings = Field(default_factory=LifeSettings)

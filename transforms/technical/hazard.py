@@ -126,7 +126,8 @@ def read_sources(sources: pl.DataFrame, attenuation: pl.DataFrame) -> list[Sourc
                 f"{row['max_magnitude']:g}, and the law '{row['law']}' covers only "
                 f"{law.magnitudes[0]:g} to {law.magnitudes[-1]:g}. Extend the law's table."
             )
-        found.append(Source(**row | {"law": law}))
+        row["law"] = law
+        found.append(Source(**row))
     return found
 
 

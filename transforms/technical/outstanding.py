@@ -24,7 +24,7 @@ def add_claim_reserves(claims: pl.DataFrame, results: Results) -> None:
         for name, method in CLAIM_RESERVES.items():
             if name not in rows.columns:
                 continue
-            amount = rows[name].cast(pl.Float64).sum()
+            amount = float(rows[name].cast(pl.Float64).sum())
             if amount or name in ("case_reserve", "ibnr"):
                 results.reserve(book, name, method, amount)
         if missing := rows["ultimate"].null_count():

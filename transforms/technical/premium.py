@@ -164,8 +164,7 @@ def _add_inflation(
     start = col("start_date")
     years = as_of.year - start.dt.year()
     anniversary = start.dt.offset_by(pl.format("{}y", years))
-    next_year = pl.when(anniversary > as_of).then(anniversary)
-    next_year = next_year.otherwise(start.dt.offset_by(pl.format("{}y", years + 1)))
+    next_year = start.dt.offset_by(pl.format("{}y", years + (anniversary <= as_of)))
     # A policy that runs from noon to noon ends on its anniversary, and is not multi-year.
     running = rows.filter(start <= as_of, col("last_day") > as_of, col("days") > 367)
     later = running.select(
@@ -197,7 +196,7 @@ def _check_repeats(policies: pl.DataFrame, results: Results) -> None:
     overlap = terms.filter(same, col("start_date") + DAY <= col("last_day").shift())
     for book, rows in sorted(overlap.partition_by(BOOK, as_dict=True).items()):
         detail = (
-            f"Terms of the same policy overlap, as in {rows['policy_id'][0]}, and all are counted. "
+            "Some terms of the same policy_id overlap, and all of them are counted. "
             "Name an endorsement in its column. Void a wrong row with a cancel_date on its start."
         )
         results.check(book, "overlapping_terms", "warning", detail, count=rows.height)
