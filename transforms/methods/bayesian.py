@@ -12,7 +12,7 @@ from transforms.grid import Array
 from transforms.methods._arrays import anywhere, divide
 from transforms.methods._columns import without_dust
 from transforms.methods._logs import LogFit, find_threshold, fit_logs
-from transforms.methods._plausible import out_of_scale
+from transforms.methods._plausible import out_of_scale, swamped
 from transforms.methods._simulation import DrawOptions, Moments, batches, stream, to_simulate
 from transforms.methods.projection import NotApplicableError, Parameter, Projection, Remark
 from transforms.methods.registry import method
@@ -98,6 +98,7 @@ def bayesian_log_normal(triangle: Triangle, options: BayesianOptions) -> Project
             "mean to be of use. Use log_normal or glm.",
         ),
         out_of_scale(triangle, future.sum(axis=2), covariance),
+        swamped(triangle, future, threshold),
     ]
     unfitted = (grid.future & ~fit.fitted & (units.cells > 0)).any(axis=(1, 2)) & (fit.count > 0)
     notes += [

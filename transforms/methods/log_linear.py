@@ -11,7 +11,7 @@ from transforms.grid import Array
 from transforms.methods._arrays import anywhere, diagonal, divide
 from transforms.methods._columns import without_dust
 from transforms.methods._logs import LogFit, find_threshold, fit_logs
-from transforms.methods._plausible import out_of_scale
+from transforms.methods._plausible import far_from_chain_ladder, out_of_scale, swamped
 from transforms.methods.projection import Parameter, Projection, Remark
 from transforms.methods.registry import method
 from transforms.triangle import Triangle
@@ -50,6 +50,10 @@ def log_linear(triangle: Triangle, options: LogLinearOptions) -> Projection:
     notes: list[Remark] = [
         (left_out > 0, [f"Cells of 0 or less left out: {each}." for each in left_out]),
         *projection.notes,
+        (
+            (left_out > 0) & far_from_chain_ladder(triangle, projection.future),
+            "With those cells left out, the reserve is far from the chain ladder's.",
+        ),
     ]
     return replace(projection, notes=notes)
 
@@ -62,7 +66,8 @@ def log_normal(triangle: Triangle, options: LogNormalOptions) -> Projection:
 
     The threshold is at the highest peak of the likelihood, or 0 where every cell is positive, and
     comes off each projected cell again. The error is as for log_linear, and takes the threshold
-    as known.
+    as known. A threshold far above the late cells distorts them, so a reserve that it takes to
+    double the chain ladder's is refused.
     """
     actual = without_dust(triangle.incremental)
     cells = triangle.grid.known & actual.any(axis=(1, 2), keepdims=True)
@@ -72,7 +77,7 @@ def log_normal(triangle: Triangle, options: LogNormalOptions) -> Projection:
     return replace(
         projection,
         parameters=[Parameter("threshold", threshold), *projection.parameters],
-        refused=refused + projection.refused,
+        refused=[*refused, *projection.refused, swamped(triangle, projection.future, threshold)],
         notes=notes + projection.notes,
     )
 

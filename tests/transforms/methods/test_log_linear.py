@@ -90,6 +90,12 @@ def test_a_threshold_that_is_too_low_is_a_reason():
     assert "leaves a cell at 0 or less" in fit("log_normal", RAA, threshold=100).reasons[0]
 
 
+def test_a_threshold_that_swamps_the_late_cells_is_refused():
+    cells = upper(np.outer(1.5 ** np.arange(8), 1000 * 0.1 ** np.arange(8)))
+    for method in ("log_normal", "bayesian_log_normal"):
+        assert "swamps the late cells" in fit(method, cells, threshold=5000).reasons[0]
+
+
 def test_cells_that_share_no_origin_or_age_are_refused():
     cells = upper(log_book(3, 1)[0][0])
     cells[:4, :2] = cells[4:, 2:] = 0

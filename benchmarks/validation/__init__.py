@@ -1,0 +1,1 @@
+"""Sets Runoff's figures beside published ones. The same cases make a page and a test."""
