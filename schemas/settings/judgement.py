@@ -83,9 +83,27 @@ class JudgementSettings(Judgement):
         description="Overrides by segment, such as [segments.motor.tail], and by segment and "
         "measure, such as [segments.motor.paid.development].",
     )
+    amendments: dict[str, dict[int, SegmentJudgement]] = Field(
+        {},
+        description="Numbered changes on top of a segment's overrides, applied in order, such as "
+        "[amendments.motor.1.paid.development]. The report offers them, as TOML allows a table "
+        "only once.",
+    )
+
+    @property
+    def named_segments(self) -> list[str]:
+        """The segments that have judgement of their own."""
+        return list(dict.fromkeys([*self.segments, *self.amendments]))
+
+    def overrides(self, segment: str | None) -> list[SegmentJudgement]:
+        """A segment's own tables, in the order in which they apply."""
+        if segment is None:
+            return []
+        amendments = [each for _, each in sorted(self.amendments.get(segment, {}).items())]
+        return [self.segments[segment], *amendments] if segment in self.segments else amendments
 
     def judgement(self, segment: str, measure: str) -> Judgement:
-        """Segments that have no entry in `segments` all get the same object."""
+        """Segments that have no tables of their own all get the same object."""
         return self._of(segment).by_measure[measure]
 
     def batch_key(self, segment: str) -> str:
@@ -99,20 +117,20 @@ class JudgementSettings(Judgement):
 
     @cached_property
     def _merged(self) -> dict[str | None, _Merged]:
-        return {name: self._merge(name) for name in (None, *self.segments)}
+        return {name: self._merge(name) for name in (None, *self.named_segments)}
 
     def _of(self, segment: str) -> _Merged:
         return self._merged.get(segment) or self._merged[None]
 
     def _merge(self, segment: str | None) -> _Merged:
-        own = None if segment is None else self.segments[segment]
         by_measure = {}
         for measure in get_args(Measure):
             is_claims = measure in ("paid", "reported")
             table = _written(self, is_claims)
             table = _overridden(table, _written(self.measures.get(measure), True))
-            table = _overridden(table, _written(own, is_claims))
-            table = _overridden(table, _written(getattr(own, measure, None), True))
+            for own in self.overrides(segment):
+                table = _overridden(table, _written(own, is_claims))
+                table = _overridden(table, _written(getattr(own, measure), True))
             try:
                 by_measure[measure] = _consistent(validate(Judgement, table))
             except SettingsError as error:

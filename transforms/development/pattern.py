@@ -6,21 +6,12 @@ import numpy as np
 
 from schemas.settings.judgement import Judgement
 from schemas.settings.keys import OPEN, Span, ages_text
-from transforms.development import curves, links
-from transforms.development.averages import average, quotient, volumes
+from transforms.development import curves
+from transforms.development.averaged import NOTHING_YET, averaged
 from transforms.development.typed import apply_typed, is_interpolated, typed_spans
 from transforms.grid import Array, Grid
 from transforms.methods.projection import Remark
 from transforms.triangle import Triangle
-
-# Why a factor is 1 instead of an average.
-UNSEEN = "no link ratio was observed"
-EMPTIED = "every link ratio is excluded"
-NOTHING_YET = "the amounts that it would develop from add up to 0"
-NEGATIVE = "the amounts or their average are not above 0"
-# What else to know of a factor.
-UNTRIMMED = "Too few link ratios to drop the high and low ones: all are kept."
-NO_RATIO = "Link ratios from or to an amount of 0 or less are left out where they have no average."
 
 
 @dataclass(frozen=True)
@@ -69,8 +60,10 @@ def developed_now(triangle: Triangle, pattern: Pattern) -> Array:
 
 def spread(pattern: Pattern, ultimate: Array) -> tuple[Array, Array]:
     """The (S, O, A) increments and (S, O) tail of ultimates that follow the pattern."""
-    increments = np.diff(pattern.developed, axis=2, prepend=0) * ultimate[:, :, None]
-    return increments, (1 - pattern.developed[:, :, -1]) * ultimate
+    # Where the origins share one pattern, it is held once.
+    developed = pattern.developed[:, :1] if pattern.developed.strides[1] == 0 else pattern.developed
+    increments = np.diff(developed, axis=2, prepend=0) * ultimate[:, :, None]
+    return increments, (1 - developed[:, :, -1]) * ultimate
 
 
 def whole_share(factors: Array, tail: Array, from_nothing: Array | None = None) -> Array:
@@ -91,20 +84,9 @@ def shares_by_origin(triangle: Triangle, whole: Array) -> Array:
     return shares
 
 
-def upright(triangle: Triangle) -> Array:
-    """The cumulatives, turned over for a segment of recoveries alone, which has none above 0."""
-    cumulative = triangle.cumulative
-    suspect = np.flatnonzero(triangle.latest.sum(axis=1) < 0)
-    negative = suspect[(cumulative[suspect] <= 0).all(axis=(1, 2))]
-    if negative.size:
-        cumulative = cumulative.copy()
-        cumulative[negative] *= -1
-    return cumulative
-
-
 def _select(triangle: Triangle) -> Pattern:
     grid, development = triangle.grid, triangle.judgement.development
-    factors, used, set_to_one, marked, from_nothing = _averaged(triangle)
+    factors, used, set_to_one, marked, from_nothing = averaged(triangle)
     refused: list[Remark] = []
     notes: list[Remark] = []
     replaced = np.zeros(factors.shape, dtype=bool)
@@ -133,47 +115,6 @@ def _select(triangle: Triangle) -> Pattern:
     developed = shares_by_origin(triangle, whole_share(factors, tail, from_nothing))
     return Pattern(
         factors, used, tail, developed, refused, notes, set_to_one, marked, from_nothing, smoothed
-    )
-
-
-def _averaged(triangle: Triangle) -> tuple[Array, Array, dict[str, Array], dict[str, Array], Array]:
-    grid, development = triangle.grid, triangle.judgement.development
-    cumulative = upright(triangle)
-    rules = links.rules_by_age(development, grid)
-    used = eligible = links.eligible(development, grid, rules)
-    marked = {}
-    if rules.drop_high.any() or rules.drop_low.any():
-        dropped, marked[UNTRIMMED] = links.trimmed(links.link_ratios(cumulative, used), rules)
-        used = used & ~dropped
-    before, after = volumes(cumulative, used)
-    # Cancellations leave sums such as 1e-13 where the books have 0.
-    dust = 1e-12 * np.abs(np.column_stack([before, after, triangle.latest])).max(axis=1)[:, None]
-    before, after = (np.where(np.abs(each) <= dust, 0, each) for each in (before, after))
-    factors = quotient(after, before)
-    for name in sorted(set(rules.average.tolist()) - {"volume"}):
-        chosen = rules.average == name
-        factors = np.where(chosen, average(name, cumulative, used), factors)
-        if name != "regression":
-            start, end = cumulative[:, :, :-1], cumulative[:, :, 1:]
-            lost = ((start <= 0) & (start != end)) | (
-                (name == "geometric") & (end <= 0) & (start > 0)
-            )
-            marked[NO_RATIO] = marked.get(NO_RATIO, False) | (lost & used).any(axis=1) & chosen
-    fails = ~(factors > 0)
-    seen, kept = grid.linked.any(axis=0), eligible.any(axis=0)
-    set_to_one = {
-        UNSEEN: fails & ~seen,
-        EMPTIED: fails & seen & ~kept,
-        NOTHING_YET: fails & kept & (before == 0),
-        NEGATIVE: fails & (before != 0),
-    }
-    used = np.broadcast_to(used, cumulative[:, :, 1:].shape)
-    return (
-        np.where(fails, 1.0, factors),
-        used,
-        set_to_one,
-        marked,
-        fails & (before == 0) & (after > 0),
     )
 
 

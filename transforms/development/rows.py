@@ -8,8 +8,9 @@ import polars as pl
 from schemas.settings.development import Average
 from schemas.settings.keys import ages_text
 from transforms.development import links
+from transforms.development.averaged import upright
 from transforms.development.averages import average
-from transforms.development.pattern import Pattern, selected_pattern, upright, whole_share
+from transforms.development.pattern import Pattern, selected_pattern, whole_share
 from transforms.development.typed import is_interpolated, links_touched, typed_spans
 from transforms.grid import Array
 from transforms.triangle import Triangle

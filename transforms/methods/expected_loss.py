@@ -165,7 +165,5 @@ def _with_prior(
     if iterations == 1:
         return projection
     swings = (to_come < -1).any(axis=1)
-    reason = (
-        "Amounts fall by more than half, so the iterations swing apart. Use a rebuilt triangle."
-    )
+    reason = "Amounts fall by over half, so the iterations swing apart. Use a rebuilt triangle."
     return replace(projection, refused=[*projection.refused, (swings, reason)])

@@ -10,10 +10,11 @@ import numpy as np
 from schemas.checks import Check
 from schemas.errors import SettingsError
 from schemas.settings.judgement import JudgementSettings
-from schemas.settings.keys import Measure, ages_text, source
+from schemas.settings.keys import Measure, ages, ages_text, source
 from schemas.settings.selection import Choice
 from transforms.development import links, selected_pattern
-from transforms.development.pattern import EMPTIED, typed_notes
+from transforms.development.averaged import CANCELLING, EMPTIED
+from transforms.development.pattern import typed_notes
 from transforms.development.typed import typed_spans
 from transforms.methods.registry import find_method
 from transforms.origin_keys import origins_in
@@ -24,7 +25,8 @@ from transforms.triangle import Triangle
 
 def validate_judgement(settings: JudgementSettings) -> None:
     """Refuse a selection that names no method, or a method on a triangle that it does not suit."""
-    for layer in (settings, *settings.segments.values()):
+    overrides = [each for name in settings.named_segments for each in settings.overrides(name)]
+    for layer in (settings, *overrides):
         rules = layer.selection
         for choice in (rules.method, *rules.ages.values(), *rules.origins.values()):
             _validate_choice(choice, TO_DATE)
@@ -62,7 +64,7 @@ def _unknown_segments(
     settings: JudgementSettings, triangles: Sequence[Triangle]
 ) -> Iterator[Check]:
     present = {name for triangle in triangles for name in triangle.segments}
-    for name in settings.segments:
+    for name in settings.named_segments:
         if name not in present:
             close = get_close_matches(name, present, n=1)
             hint = f" Did you mean '{close[0]}'?" if close else ""
@@ -78,7 +80,7 @@ def _unmatched(settings: JudgementSettings, triangles: Sequence[Triangle]) -> It
             view = triangle.of(measure, "none")
             default = view.with_(judgements={measure: settings.judgement("", measure)})
             defaults = dict(_matches(default))
-            own = [name for name in triangle.segments if name in settings.segments]
+            own = [name for name in triangle.segments if settings.overrides(name)]
             for text, found in _matches(view):
                 owners: Sequence[str | None] = [None] if text in defaults else own
                 for owner in owners:
@@ -86,6 +88,8 @@ def _unmatched(settings: JudgementSettings, triangles: Sequence[Triangle]) -> It
     for (segment, text), found in matched.items():
         if not found:
             detail = f"{text} matches nothing in the triangles at this date, so it is not used."
+            if text.startswith("The exclusion") and ", age " in text:
+                detail += " An origin with a diagonal, in place of an age, fits every valuation."
             yield Check("selection_matches", "warning", detail, segment)
 
 
@@ -93,9 +97,10 @@ def _matches(triangle: Triangle) -> Iterator[tuple[str, bool]]:
     judgement, grid = triangle.judgement, triangle.grid
     for exclusion in judgement.development.exclude:
         yield f"The exclusion of {exclusion}", bool(links.excluded_by(exclusion, grid).any())
-    for span, factor in judgement.development.spans():
+    for key, factor in judgement.development.factors.items():
+        span = ages(key)
         found = span.end > grid.ages[0] if factor.factor else links.links_in(span, grid).any()
-        yield f"The choice of factor for {ages_text(span)} months", bool(found)
+        yield f"development.factors.{key}", bool(found)
     for key, choice in judgement.selection.origins.items():
         found = origins_in(key, grid).any() and choice.currency in (None, triangle.currency)
         yield f"selection.origins.{key}", bool(found)
@@ -120,9 +125,7 @@ def _typed_ultimates(settings: JudgementSettings, triangles: Sequence[Triangle])
                 continue
             origins = int(origins_in(key, triangle.grid).sum())
             for name in triangle.segments:
-                is_own = (
-                    name in settings.segments and key in settings.segments[name].selection.origins
-                )
+                is_own = any(key in own.selection.origins for own in settings.overrides(name))
                 uses[name if is_own else None, key] += origins
     for (segment, key), count in uses.items():
         if count > 1:
@@ -154,6 +157,11 @@ def _pattern_checks(triangle: Triangle) -> Iterator[Check]:
         starts = ", ".join(map(str, grid.ages[:-1][emptied.any(axis=0)]))
         detail = f"Every link ratio from age {starts} is excluded, so the factor is 1."
         findings.append(("factors_emptied", emptied.any(axis=1), detail))
+    if triangle.measure in TO_DATE:
+        detail = f"{CANCELLING} See bi.factors, and exclude those ratios or type the factor."
+        pattern = selected_pattern(triangle)
+        unstable = pattern.marked[CANCELLING] & grid.future[:, 1:].any(axis=0)
+        findings.append(("factors_unstable", unstable.any(axis=1), detail))
     for name, segments, detail in findings:
         for each in np.flatnonzero(segments):
             segment = triangle.segments[each]
