@@ -30,8 +30,6 @@ COMPANY_FOLDS = 5
 # The outcomes cannot tell finer steps apart.
 CHOICES = {
     "half_life": (0.5, 1.0, 2.0, 4.0),
-    "paid_weight": (0.5, 1.0, 2.0, 4.0),
-    "reported_weight": (0.25, 0.5, 1.0, 2.0),
 }
 RANGE_START = {"own_error": 1.0, "disagreement": 1.0, "systemic": 0.1, "skew": 0.5}
 ALONE_START = {"own_error_alone": 1.0, "systemic_alone": 0.1}

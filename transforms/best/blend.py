@@ -1,17 +1,17 @@
 """Three views of the future payments, and the weights that blend them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from transforms.best import constants
-from transforms.best.arrays import by_age, from_here_on, ratio
+from transforms.best.arrays import from_here_on, ratio
 from transforms.best.constants import Fitted
 from transforms.best.experience import Experience
 from transforms.best.levels import Level, development_noise, level, rough_level
-from transforms.best.patterns import developed
+from transforms.best.patterns import developed, reported_pattern, steadied_pattern
 from transforms.best.payout import fit_payout
-from transforms.best.rates import claim_size, credible_rate, drift, recency
+from transforms.best.rates import drift, recency
 from transforms.best.uncertainty import own_covariance
 from transforms.grid import Array, Grid
 
@@ -36,7 +36,7 @@ def alone(experience: Experience, component: str, fitted: Fitted) -> Blend:
     before = np.abs(experience.cumulative[:, :, :-1])
     drifts = drift(grid, moves, before, used, fitted.half_life)
     weights = used * recency(grid, fitted.half_life, drifts)
-    shares = developed(experience, weights)
+    shares = steadied_pattern(experience, weights)
     expected = level(experience, shares)
     future = _spread(grid, shares, expected.ultimate)
     only = np.array([name == component for name in COMPONENTS], dtype=float)
@@ -57,24 +57,19 @@ def together(paid: Experience, reported: Experience, case_links: Array, fitted: 
     grid = paid.grid
     payments, changes = np.diff(paid.cumulative, axis=2), np.diff(reported.cumulative, axis=2)
     case = np.maximum(reported.cumulative - paid.cumulative, 0)
-    paid_used, reported_used = paid.used * case_links, reported.used * case_links
+    reported = replace(reported, used=reported.used * case_links)
+    paid_used = paid.used * case_links
     paid_shares = developed(paid, paid.used)
 
     def open_at(ultimate: Array) -> Array:
         return case + constants.EXPECTED_SHARE * _to_come(grid, paid_shares, ultimate)
 
-    rough = open_at(rough_level(reported, developed(reported, reported_used)))[:, :, :-1]
+    rough = open_at(rough_level(reported, developed(reported, reported.used)))[:, :, :-1]
     drifts = drift(grid, payments, rough, paid_used, fitted.half_life)
-    drifts += drift(grid, changes, rough, reported_used, fitted.half_life)
+    drifts += drift(grid, changes, rough, reported.used, fitted.half_life)
     recent = recency(grid, fitted.half_life, drifts / 2)
 
-    # A reported factor that rests on few open claims is mostly their luck.
-    weights = reported_used * recent
-    volume = by_age(weights, rough)
-    prior = constants.PRIOR_CLAIMS * claim_size(changes, rough, payments, reported_used)
-    total = by_age(weights, changes)
-    growth = volume * credible_rate(grid, total, volume, prior, constants.BORROWED_DEVELOPMENT)
-    shares = developed(reported, weights, np.where(volume + prior > 0, growth, total))
+    shares = reported_pattern(reported, reported.used * recent, rough, payments)
     expected = level(reported, shares)
     unreported = (1 - shares[:, grid.last]) * expected.ultimate
 
@@ -85,12 +80,7 @@ def together(paid: Experience, reported: Experience, case_links: Array, fitted: 
 
     # What is still a case reserve at the last age is not paid by then.
     outstanding = case[:, :, -1] + unreported
-    left = payout.open_[:, :, -1]
-    by_case_total = left + by_case.sum(axis=2)
-    # The share left open is the case view's, unless recoveries make a share meaningless.
-    left = left * np.where(
-        by_case_total > left, ratio(np.maximum(outstanding, 0), by_case_total), 1
-    )
+    left = _left_open(payout.open_[:, :, -1], by_case.sum(axis=2), outstanding)
     by_reported = (outstanding - left) * grid.future.any(axis=1)
     settled = 1 - ratio(left.sum(axis=1), np.abs(reported.latest + unreported).sum(axis=1))
     by_paid = _spread(grid, paid_shares, expected.ultimate * np.clip(settled, 0, 1)[:, None])
@@ -101,13 +91,21 @@ def together(paid: Experience, reported: Experience, case_links: Array, fitted: 
         _pattern_error(each, pattern, expected.ultimate, reserves[:, :, 1])
         for each, pattern in ((paid, paid_shares), (reported, shares))
     ]
-    blend = _weights(young, ratio(errors[0], errors[1], 1), fitted)
+    blend = _weights(young, ratio(errors[0], errors[1], 1))
     # The reported view gives an amount but no dates, so it follows the payments of the case view.
     rest = blend[:, :, 2] * (by_reported - reserves[:, :, 1])
     future = by_case + blend[:, :, :1] * (by_paid - by_case) + _timed(grid, rest, by_case)
     covariance = own_covariance(grid, payout, payments, open_, paid_used, weights)
     covariance = _with_level_error(covariance, expected, young)
     return Blend(future, reserves, blend, expected.credibility, covariance)
+
+
+def _left_open(left: Array, payments: Array, outstanding: Array) -> Array:
+    """(S, O) the case view's share left open, of the reported view's outstanding amount.
+
+    With recoveries to come a share means nothing, and the case view's amount stands.
+    """
+    return np.where(payments > 0, np.maximum(outstanding, 0) * ratio(left, left + payments), left)
 
 
 def _pattern_error(experience: Experience, shares: Array, ultimate: Array, unpaid: Array) -> Array:
@@ -117,11 +115,10 @@ def _pattern_error(experience: Experience, shares: Array, ultimate: Array, unpai
     return np.sqrt(noise.sum(axis=1) + (constants.MODEL_ERROR * unpaid.sum(axis=1)) ** 2)
 
 
-def _weights(young: Array, paid_over_reported_error: Array, fitted: Fitted) -> Array:
+def _weights(young: Array, paid_over_reported_error: Array) -> Array:
     """(S, O, 3) the steadier measure counts more, and paid less as an origin is paid off."""
     steadier = np.clip(paid_over_reported_error, 0.1, 10)[:, None]
-    paid, reported = fitted.paid_weight * young / steadier, fitted.reported_weight * steadier
-    scores = np.stack(np.broadcast_arrays(paid, 1.0, reported), axis=2)
+    scores = np.stack(np.broadcast_arrays(young / steadier, 1.0, steadier), axis=2)
     return scores / scores.sum(axis=2, keepdims=True)
 
 

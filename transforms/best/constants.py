@@ -12,8 +12,6 @@ class Fitted:
 
     # The estimate.
     half_life: float = 1.0  # years back at which a diagonal counts half, where the rates drift
-    paid_weight: float = 1.0  # of `paid` in an origin with nothing paid, where `case` has 1
-    reported_weight: float = 1.0  # of `reported`, where `case` has 1
     # The range.
     own_error: float = 1.27  # multiple of the error that the segment's own residuals imply
     own_error_alone: float = 2.47  # the same, where there is one measure to go on
@@ -37,4 +35,5 @@ PRICE_SHARE = 0.3  # of a change in exposure that may be price rather than risk
 TREND = 0.03  # prior standard deviation of the level's yearly trend
 SEASON = 0.15  # prior standard deviation of a season's level
 QUIET = 0.003  # own error, as a share of the reserve, under which data counts as noiseless
+UNSEEN_LINKS = 8  # spare link ratios over which that error falls by a factor of e
 UNSEEN_ERROR = 0.5  # error, as a share of the reserve, of a triangle too small to show its own

@@ -33,7 +33,7 @@ class Experience:
 def read_experience(triangle: Triangle, elapsed: bool = False) -> Experience:
     """With `elapsed`, of only those accident months that have elapsed in the newest origin."""
     pattern = selected_pattern(triangle)
-    used = pattern.used.astype(float)
+    used = (pattern.used & has_claims(triangle)[:, :, None]).astype(float)
     cumulative = triangle.cumulative
     before, after = by_age(used, cumulative[:, :, :-1]), by_age(used, cumulative[:, :, 1:])
     volume = np.where((before > 0) & (after > 0), ratio(after, before), 1)
@@ -45,6 +45,12 @@ def read_experience(triangle: Triangle, elapsed: bool = False) -> Experience:
         cumulative = triangle.with_(cells=cells, elapsed_cells={}).cumulative
     chosen = np.where(is_chosen, steps, np.nan)
     return Experience(triangle.grid, cumulative, used, chosen, _whole_exposure(triangle))
+
+
+def has_claims(triangle: Triangle) -> Array:
+    """(S, O) an origin with no amount in either measure says nothing of development."""
+    measures = [triangle.of(name) for name in ("paid", "reported") if triangle.has(name)]
+    return np.any([(each.incremental != 0).any(axis=2) for each in measures], axis=0)
 
 
 def _whole_exposure(triangle: Triangle) -> Array:

@@ -24,6 +24,7 @@ def explain(triangle: Triangle, result: Forecast) -> list[Remark]:
     some, every = given.any(axis=1), given.all(axis=1)
     return [
         *notes,
+        (result.capped, "Its claims are too few to measure an error, which is cut to their cost."),
         (~some, "With no exposure, expected claims follow the neighbouring origins."),
         (some & ~every, "Origins with no exposure above 0 follow their neighbours."),
     ]

@@ -8,16 +8,20 @@ from transforms.best import constants
 from transforms.best.arrays import ratio
 from transforms.best.blend import Blend, alone, together
 from transforms.best.constants import FITTED, Fitted
-from transforms.best.experience import read_experience
+from transforms.best.experience import Experience, has_claims, read_experience
 from transforms.grid import Array
 from transforms.triangle import Triangle
+
+FEWEST_LINKS = 3  # fewer spare link ratios may agree by chance, so they do not show noiseless data
 
 
 @dataclass(frozen=True)
 class Forecast:
     blend: Blend
     with_case: Array  # (S,) whether case reserves had a part in it
+    blind: Array  # (S,) whether it has claims and shows none of their development
     spare_links: Array  # (S,) link ratios beyond the one that each age needs for its factor
+    capped: Array  # (S,) whether its own error was cut to the size of the whole book
 
     def covariance(self, fitted: Fitted = FITTED) -> Array:
         """(S, O, O) own volatility + disagreement between the components + a systemic part."""
@@ -30,19 +34,27 @@ class Forecast:
         variance = shown.sum(axis=(1, 2))
         noisy = ratio(variance, variance + (constants.QUIET * gross.sum(axis=1)) ** 2)
         systemic = np.where(self.with_case, fitted.systemic, fitted.systemic_alone) * noisy
-        unseen = constants.UNSEEN_ERROR / (1 + self.spare_links)
+        unseen = constants.UNSEEN_ERROR * np.exp(-self.spare_links / constants.UNSEEN_LINKS)
+        unseen *= np.where(self.spare_links < FEWEST_LINKS, 1, noisy)
         common = np.hypot(systemic, unseen)[:, None] * gross
         return shown + common[:, :, None] * common[:, None]
 
 
 def forecast(triangle: Triangle, fitted: Fitted = FITTED) -> Forecast:
-    links = _case_links(triangle)
-    with_case = links.any(axis=(1, 2))
-    blend = _blend(triangle, links, fitted, elapsed=False)
+    links, own = _case_links(triangle), read_experience(triangle)
+    blend = _blend(triangle, own, links, fitted, elapsed=False)
     if triangle.elapsed_share is not None:
-        blend = _with_newest(blend, _blend(triangle, links, fitted, elapsed=True))
-    count = read_experience(triangle).used.sum(axis=1)
-    return Forecast(blend, with_case, np.maximum(count - 1, 0).sum(axis=1))
+        part = read_experience(triangle, elapsed=True)
+        blend = _with_newest(blend, _blend(triangle, part, links, fitted, elapsed=True))
+    count = own.used.sum(axis=1)
+    blind = ~count.any(axis=1) & has_claims(triangle).any(axis=1)
+    # A jump from a near-empty cell implies an error many times all that the book will cost.
+    book = np.abs(triangle.latest).sum(axis=1) + np.abs(blend.future).sum(axis=(1, 2))
+    variance = blend.covariance.sum(axis=(1, 2))
+    capped = variance > book**2
+    blend.covariance[capped] *= (book[capped] ** 2 / variance[capped])[:, None, None]
+    spare_links = np.maximum(count - 1, 0).sum(axis=1)
+    return Forecast(blend, links.any(axis=(1, 2)), blind, spare_links, capped)
 
 
 def _case_links(triangle: Triangle) -> Array:
@@ -60,9 +72,10 @@ def _case_links(triangle: Triangle) -> Array:
     return grid.linked & (grid.calendar[:, :-1] >= first[:, None, None])
 
 
-def _blend(triangle: Triangle, links: Array, fitted: Fitted, elapsed: bool) -> Blend:
+def _blend(
+    triangle: Triangle, own: Experience, links: Array, fitted: Fitted, elapsed: bool
+) -> Blend:
     with_case = links.any(axis=(1, 2))
-    own = read_experience(triangle, elapsed)
     if not with_case.any():
         return alone(own, triangle.measure, fitted)
     both = together(own, read_experience(triangle.of("reported"), elapsed), links, fitted)

@@ -3,7 +3,9 @@
 import numpy as np
 
 from transforms.best.arrays import by_age, ratio
+from transforms.best.constants import BORROWED_DEVELOPMENT, PRIOR_CLAIMS
 from transforms.best.experience import Experience
+from transforms.best.rates import claim_size, credible_rate, nearby_rate
 from transforms.grid import Array
 
 
@@ -20,3 +22,28 @@ def developed(experience: Experience, weights: Array, growth: Array | None = Non
     shares = np.ones((len(steps), steps.shape[1] + 1))
     shares[:, :-1] = steps[:, ::-1].cumprod(axis=1)[:, ::-1]
     return shares
+
+
+def reported_pattern(reported: Experience, weights: Array, open_: Array, payments: Array) -> Array:
+    """A reported factor that rests on few open claims is mostly their luck, so it is drawn in."""
+    changes = np.diff(reported.cumulative, axis=2)
+    total, volume = by_age(weights, changes), by_age(weights, open_)
+    prior_volume = PRIOR_CLAIMS * claim_size(changes, open_, payments, reported.used)
+    prior_rate = BORROWED_DEVELOPMENT * nearby_rate(reported.grid, total, volume)
+    growth = volume * credible_rate(total, volume, prior_rate, prior_volume)
+    return developed(reported, weights, np.where(volume + prior_volume > 0, growth, total))
+
+
+def steadied_pattern(experience: Experience, weights: Array) -> Array:
+    """Each factor as if one more claim had stood still through it.
+
+    That stops a late payment on a near-empty origin from multiplying every later origin.
+    """
+    moves, size = np.diff(experience.cumulative, axis=2), np.abs(experience.cumulative)
+    claim = claim_size(moves, size[:, :, 1:], moves, experience.used)
+    # Only part of a claim shows at a young age: about the part of all amounts booked by then.
+    booked = size.sum(axis=1)
+    claim = claim * ratio(booked[:, :-1], booked.max(axis=1, keepdims=True))
+    volume = by_age(weights, size[:, :, :-1])
+    credibility = np.where(volume > 0, ratio(volume, volume + claim), 1)
+    return developed(experience, weights, credibility * by_age(weights, moves))

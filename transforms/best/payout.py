@@ -10,7 +10,7 @@ import numpy as np
 
 from transforms.best.arrays import by_age
 from transforms.best.constants import PRIOR_CLAIMS
-from transforms.best.rates import claim_size, credible_rate
+from transforms.best.rates import claim_size, credible_rate, nearby_rate
 from transforms.grid import Array, Grid
 
 
@@ -40,8 +40,11 @@ def fit_payout(grid: Grid, payments: Array, open_: Array, used: Array, weights: 
     before = open_[:, :, :-1]
     volume = by_age(weights, before)
     prior = PRIOR_CLAIMS * claim_size(payments, before, payments, used)
-    paying = credible_rate(grid, by_age(weights, payments), volume, prior)
-    staying = credible_rate(grid, by_age(weights, open_[:, :, 1:]), volume, prior)
+    paid, grown = by_age(weights, payments), by_age(weights, payments + np.diff(open_, axis=2))
+    paying = credible_rate(paid, volume, np.maximum(nearby_rate(grid, paid, volume), 0), prior)
+    # Growth is not borrowed: it belongs to the young ages, and would compound over the old ones.
+    growing = credible_rate(grown, volume, np.minimum(nearby_rate(grid, grown, volume), 0), prior)
+    staying = np.maximum(1 - paying + growing, 0)
     carried = np.ones_like(open_)
     carried[:, :, 1:] = np.where(grid.future[:, 1:], staying[:, None], 1).cumprod(axis=2)
     return Payout(paying, open_ * carried, staying)

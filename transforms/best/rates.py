@@ -30,17 +30,17 @@ def drift(grid: Grid, moves: Array, base: Array, used: Array, half_life: float) 
 def claim_size(moves: Array, base: Array, payments: Array, used: Array) -> Array:
     """(S, 1) the variance of the moves about their rate on `base`, for each unit paid.
 
-    That is about the size of one claim, at any grain and speed of payment.
+    That is about the size of one claim, at any grain and speed of payment. Where no age has two
+    origins to compare, the largest move stands in.
     """
     squares, shown = free_squares(residuals(moves, base, used), used)
     paid = (by_age(used, np.abs(payments)) * shown).sum(axis=1)
-    return ratio(squares.sum(axis=1), paid)[:, None]
+    largest = (np.abs(moves) * used).max(axis=(1, 2))
+    return np.where(paid > 0, ratio(squares.sum(axis=1), paid), largest)[:, None]
 
 
-def credible_rate(
-    grid: Grid, total: Array, volume: Array, prior: Array, borrowed: float = 1.0
-) -> Array:
-    """(S, A-1) total / volume, with `prior` more volume at a share of the rate of the other ages.
+def nearby_rate(grid: Grid, total: Array, volume: Array) -> Array:
+    """(S, A-1) total / volume over all ages, the nearer ones counting more.
 
     An age counts for another by the ratio of the two, so a month is far at the start of a pattern
     and near at its end.
@@ -50,8 +50,12 @@ def credible_rate(
     closeness = since_accident[:, None] / since_accident
     closeness = np.minimum(closeness, closeness.T)
     near_total, near_volume = (np.einsum("sa,ab->sb", each, closeness) for each in (total, volume))
-    others = ratio(near_total, near_volume)
-    return ratio(total + prior * borrowed * others, volume + prior)
+    return np.clip(ratio(near_total, near_volume), -1, 1)
+
+
+def credible_rate(total: Array, volume: Array, prior_rate: Array, prior_volume: Array) -> Array:
+    """(S, A-1) total / volume, drawn to the prior rate where the volume is thin."""
+    return prior_rate + ratio(total - volume * prior_rate, volume + prior_volume)
 
 
 def _years_ago(grid: Grid) -> Array:

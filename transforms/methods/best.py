@@ -9,6 +9,11 @@ from transforms.methods.projection import NotApplicableError, Parameter, Project
 from transforms.methods.registry import NoOptions, method
 from transforms.triangle import Triangle
 
+NO_DEVELOPMENT = (
+    "No origin with claims is known at two ages, so there is no development to learn from. Use a "
+    "finer grain, or expected_claims."
+)
+
 
 def best_measure(triangle: Triangle) -> str:
     """The one measure under which the automatic estimate is shown."""
@@ -28,10 +33,7 @@ def best(triangle: Triangle, options: NoOptions) -> Projection:
     if triangle.measure != best_measure(triangle):
         raise NotApplicableError("It uses paid and reported together, and is shown under paid.")
     if not triangle.grid.linked.any():
-        raise NotApplicableError(
-            "No origin is known at two ages, so there is no development to learn from. Use a finer "
-            "grain, or expected_claims."
-        )
+        raise NotApplicableError(NO_DEVELOPMENT)
     result = forecast(triangle)
     blend = result.blend
     parameters = [Parameter("own_credibility", blend.credibility, "origin")]
@@ -44,5 +46,6 @@ def best(triangle: Triangle, options: NoOptions) -> Projection:
         blend.future,
         covariance=result.covariance(),
         parameters=parameters,
+        refused=[(result.blind, NO_DEVELOPMENT)],
         notes=explain(triangle, result),
     )
