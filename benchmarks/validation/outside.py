@@ -170,10 +170,10 @@ def paid_incurred() -> Answer:
     return reserves(run(triangle, "paid_incurred_chain"), first=1)
 
 
-def berquist_sherman() -> Answer:
+def berquist_sherman(interpolation: str = "exponential") -> Answer:
     measures = ("paid", "reported_count", "closed_count")
     triangle = classic({measure: f"bs_autobi_{measure}" for measure in measures})
-    paid = restated_paid(triangle, settlement_rates(triangle)[1], "exponential")[0][0]
+    paid = restated_paid(triangle, settlement_rates(triangle)[1], interpolation)[0][0]
     return {"adjusted_lag1": paid[:, 0], "adjusted_lag2": paid[:-1, 1]}
 
 

@@ -16,11 +16,11 @@ LABELS = ("by_origin.origin", "by_origin.latest", "by_origin.premium", "total.la
 
 OPTIMISER = (
     "Differences of this size are what an optimiser leaves when it stops short of the peak. "
-    "Runoff's fit and errors agree with a general optimiser and numerical derivatives in the tests."
+    "In the tests, Runoff agrees with a general optimiser and numerical derivatives."
 )
 MAX_AGE = (
-    " The standard errors of the oldest origins differ most: R's are close to a process variance that "
-    "runs half a year past the reserve's maximum age."
+    " The standard errors of the oldest origins differ most: R's are close to a process variance "
+    "that runs half a year past the reserve's maximum age."
 )
 WEIBULL = " The cause of the larger gap in the Weibull standard errors has not been traced in R."
 BOOTSTRAP = (
@@ -129,7 +129,8 @@ _add(
     ours.berquist_sherman,
     "At the second age, each restated count of closed claims lies between the origin's first and "
     "second counts. Runoff interpolates between those two. R carries back the curve through the "
-    "second and third, as a test confirms.",
+    'second and third. The option `interpolation = "next_age"` does the same, and a test '
+    "holds it to R's figures.",
     adjusted_lag2=0.1,
 )
 _add("glm_odp_genins", "Taylor and Ashe, `glm`", partial(ours.glm, 1), GLM, se=1e-5)

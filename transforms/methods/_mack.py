@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from schemas.settings.section import Section
 from transforms.development import selected_pattern
@@ -17,7 +17,14 @@ from transforms.methods._columns import cumulative, without_dust
 from transforms.methods.projection import Parameter, Remark
 from transforms.triangle import Triangle
 
-SigmaRule = Literal["mack", "log_linear"] | Annotated[float, Field(ge=0)]
+
+def _sigma_rule(value: object) -> object:
+    if value in ("mack", "log_linear") or (isinstance(value, int | float) and 0 <= value < 1e100):
+        return value
+    raise ValueError("use 'mack', 'log_linear' or a number of 0 or more")
+
+
+SigmaRule = Annotated[Literal["mack", "log_linear"] | float, BeforeValidator(_sigma_rule)]
 
 
 class SigmaOptions(Section):
@@ -81,10 +88,15 @@ def _scatter(triangle: Triangle) -> Scatter:
     before = cumulative(triangle)[:, :, :-1] * pattern.used
     after = cumulative(triangle)[:, :, 1:]
     usable, size = before != 0, np.abs(before)
-    deviations = (after - pattern.factors[:, None] * before) * usable / np.sqrt(size + ~usable)
+    gross = np.einsum("soa->sa", size)
+    # In place, since making arrays of this size costs more than the arithmetic on them.
+    deviations = before * -pattern.factors[:, None]
+    deviations += after
+    deviations *= usable
+    size += ~usable
+    deviations /= np.sqrt(size, out=size)
     # Rounding must not pass for scatter: a sigma of 1e-13 would bend the log-linear rule.
     squares = np.einsum("soa,soa->sa", deviations, deviations)
-    gross = np.einsum("soa->sa", size)
     squares[squares < 1e-24 * gross] = 0
     notes: list[Remark] = [
         (
@@ -97,7 +109,9 @@ def _scatter(triangle: Triangle) -> Scatter:
         ),
     ]
     volume = divide(without_dust(np.einsum("soa->sa", before), gross) ** 2, gross)
-    return Scatter(usable, deviations, usable.sum(axis=1), squares, volume, notes)
+    return Scatter(
+        usable, deviations, np.einsum("soa->sa", usable, dtype=int), squares, volume, notes
+    )
 
 
 def sigma_squared(triangle: Triangle, rule: SigmaRule) -> tuple[Array, list[Remark], list[Remark]]:
@@ -172,11 +186,13 @@ def steps_ahead(triangle: Triangle, sigma2: Array, options: TailOptions) -> Step
     latest = cumulative(triangle)[:, :, -1]
     growth = np.pad(pattern.factors.cumprod(axis=1), ((0, 0), (1, 0)), constant_values=1)
     to_take = np.arange(len(grid.ages)) >= grid.last[:, None]
-    ahead = divide(latest, growth[:, grid.last])[:, :, None] * growth[:, None] * to_take
+    ahead = np.einsum("so,sa->soa", divide(latest, growth[:, grid.last]), growth)
+    ahead *= to_take
     volume = scatter(triangle).volume
-    if not volume.all():
-        # A factor with no data behind it is taken to be as uncertain as a single link ratio.
-        volume = np.where(volume > 0, volume, np.abs(ahead[:, :, :-1]).max(axis=1))
+    # A factor with no data behind it is taken to be as uncertain as a single link ratio.
+    segment, step = np.nonzero(volume == 0)
+    volume = volume.copy()
+    volume[segment, step] = np.abs(ahead[segment, :, step]).max(axis=1)
     variance = divide(sigma2, volume)
     tail_sigma2, tail_variance, notes = _tail(
         pattern.factors, pattern.tail, sigma2, variance, options
