@@ -135,7 +135,10 @@ def _rows_of(load: Load) -> str:
 
 
 def _show_file(con: Connection, reading: "Reading", found: Inspection) -> None:
-    """Show the file as the view `incoming`, in the ledger's own columns and signs."""
+    """Show the file as the view `incoming`, in the ledger's own columns and signs.
+
+    The types must be exactly the ledger's too, or equal amounts would have different digests.
+    """
     open_file(con, reading)
     nothing = "NULL::DECIMAL(18, 4)"
     if reading.layout == "typed":
@@ -150,7 +153,7 @@ def _show_file(con: Connection, reading: "Reading", found: Inspection) -> None:
             '{"balance" if reading.layout == "balances" else "movement"}' AS type,
             {nothing} AS amount,
             money(paid) AS paid,
-            coalesce(reported, money(paid) + money("case")) AS reported,
+            money(coalesce(reported, money(paid) + money("case"))) AS reported,
             {"money(expense)" if "expense" in reading.columns else nothing} AS expense
         """
     # A balance is known by its claim and date, whatever number the export gave its row.
