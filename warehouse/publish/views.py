@@ -13,7 +13,7 @@ class View:
 
 
 def bi_views(con: Connection) -> list[View]:
-    found = con.sql(
+    found = con.execute(
         """
         SELECT view_name, any_value(views.comment),
             list((column_name, data_type, columns.comment) ORDER BY column_index)
