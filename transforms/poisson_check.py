@@ -18,7 +18,8 @@ def poisson_check_rows(triangle: Triangle) -> pl.DataFrame:
     """Two rows for each segment, on the booked cells of the triangle's measure.
 
     `poisson_fitted` asks whether each cell is Poisson around its own chain ladder mean, which is
-    what the Poisson methods assume. Amounts are first divided by their dispersion.
+    what the Poisson methods assume. Amounts are first divided by their dispersion, which makes
+    the test lenient: a pass is no proof.
 
     `poisson_pooled` is Terrones's test of one Poisson law for all cells. It is made only where the
     cells are whole numbers of 0 or more: on money it depends on the unit, and always fails.

@@ -12,8 +12,11 @@ from transforms.triangle import Triangle
 TIMES_THE_LARGEST = 5
 
 
-def runaway(triangle: Triangle, future: Array, remedy: str) -> list[Remark]:
-    """The segments whose projection is far outside anything that their data shows."""
+def runaway(triangle: Triangle, future: Array, remedy: str, may_fall: bool = False) -> list[Remark]:
+    """The segments whose projection is far outside anything that their data shows.
+
+    `may_fall` is for methods that can rightly find more to release than the past has shown.
+    """
     seen = cumulative(triangle)
     latest, reserve = seen[:, :, -1], np.where(triangle.grid.future, future, 0).sum(axis=2)
     ladder = estimate(triangle, "chain_ladder").reserve
@@ -30,7 +33,7 @@ def runaway(triangle: Triangle, future: Array, remedy: str) -> list[Remark]:
     return [
         naming_origin(triangle, ~within, f"{too_large} {remedy}"),
         naming_origin(triangle, turns_negative, f"The fit takes {{}} below 0. {remedy}"),
-        (reserve.sum(axis=1) < floor, f"{too_low} {remedy}"),
+        ((reserve.sum(axis=1) < floor) & (not may_fall), f"{too_low} {remedy}"),
     ]
 
 

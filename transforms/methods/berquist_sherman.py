@@ -33,8 +33,11 @@ class BerquistShermanOptions(Section):
         description="Yearly growth of the cost of a claim, for the case reserves. Unset, it is "
         "fitted to the amounts paid per closed claim.",
     )
-    interpolation: Literal["exponential", "linear"] = Field(
-        "exponential", description="How paid grows with the claims closed between two ages."
+    interpolation: Literal["exponential", "linear", "next_age"] = Field(
+        "exponential",
+        description="How paid is read off between the two ages that enclose the restated claims "
+        "closed. With next_age, as in R ChainLadder, it is read off the exponential from the "
+        "cell's own age to the next, wherever the restated number lies.",
     )
     settlement: bool = Field(
         False, description="On reported, restate the settlement rate as well as the case reserves."
@@ -92,7 +95,7 @@ def berquist_sherman(triangle: Triangle, options: BerquistShermanOptions) -> Pro
     return Projection(
         future,
         parameters=[*parameters, Parameter("factor", factors, "age")],
-        refused=[*refused, *runaway(triangle, future, remedy)],
+        refused=[*refused, *runaway(triangle, future, remedy, triangle.measure == "reported")],
         notes=[*notes, unit_factor_note(triangle, has_factor)],
     )
 
@@ -128,9 +131,13 @@ def restated_paid(
 
     way, before, after = between(below)
     restated = before + np.nan_to_num(way) * (after - before)
-    if interpolation == "exponential":
+    if interpolation != "linear":
         # No exponential starts from nothing, so the first two ages' curve is carried back.
-        way, before, after = between(np.maximum(below, min(1, target.shape[2] - 1)))
+        ages = np.arange(target.shape[2])
+        start = np.maximum(below, 1)
+        if interpolation == "next_age":
+            start = np.broadcast_to(ages + 1, below.shape)
+        way, before, after = between(np.minimum(start, ages[-1]))
         curved = (before > 0) & (after >= before) & ~np.isnan(way)
         restated = np.where(curved, before * divide(after, before) ** way, restated)
 

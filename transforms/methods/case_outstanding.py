@@ -11,7 +11,7 @@ from transforms.triangle import Triangle
 
 
 @method(
-    "Friedland (2010), chapter 12",
+    "Friedland (2010)",
     needs=("paid", "reported"),
     measures=("paid", "reported"),
     rebuilt=False,
@@ -59,7 +59,12 @@ def case_outstanding(triangle: Triangle, options: NoOptions) -> Projection:
                 moves.any(axis=1) & ~has_rates.any(axis=1),
                 "The history shows no case reserves to learn from. Use the chain ladder.",
             ),
-            *runaway(triangle, future, "The case reserves are too thin: use the chain ladder."),
+            *runaway(
+                triangle,
+                future,
+                "The case reserves are too thin: use the chain ladder.",
+                may_fall=triangle.measure == "reported",
+            ),
         ],
         notes=[
             counted_note(

@@ -39,7 +39,7 @@ class StraubOptions(Section):
     covariance: list[list[float]] | None = Field(
         None,
         description="Straub's matrix C, in place of the estimate: the covariances of the increments "
-        "per exposure, times the exposure. One row and column for each age, from the first.",
+        "per exposure, times the exposure. One row and column for each age.",
     )
 
     @field_validator("covariance")
@@ -162,7 +162,7 @@ def _credibility(weight: Array, within: Array, between: Array) -> Array:
 
 
 def _iterated(weight: Array, squares: Array, within: Array) -> Array:
-    """(S,) the fixed point a = mean of z(a) × (b − 1)². Bisection is sure where repeating is slow."""
+    """(S,) the a that equals the mean of z(a) × (b − 1)², by bisection: repeating can be slow."""
     origins = (weight > 0).sum(axis=1)
     low, high = np.zeros(len(weight)), squares.max(axis=1)
     for _ in range(BISECTIONS):

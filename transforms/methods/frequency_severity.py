@@ -17,7 +17,7 @@ from transforms.methods.registry import NoOptions, method
 from transforms.triangle import AMOUNTS, Triangle
 
 
-@method("Friedland (2010), chapter 11", needs=("reported_count",), measures=AMOUNTS)
+@method("Friedland (2010)", needs=("reported_count",), measures=AMOUNTS)
 def frequency_severity(triangle: Triangle, options: NoOptions) -> Projection:
     """Develops the number of claims and their average amount apart, and multiplies them.
 

@@ -77,7 +77,7 @@ def separation_arithmetic(triangle: Triangle, options: SeparationOptions) -> Pro
         shares = divide(data[:, -1, :-1], np.vecmat(index, known))
         return divide(shares, np.abs(shares).sum(axis=1, keepdims=True))
 
-    shares, rounds = settle(step, data, divide(np.abs(by_age), table.known.sum(axis=1)))
+    shares, rounds = settle(step, data, _recursive_shares(table))
     shares = divide(shares, without_dust(shares.sum(axis=1, keepdims=True), shares))
     covered = without_dust(np.matvec(table.known, shares), shares)
     fitted, seen = divide(by_period, covered), covered != 0
@@ -140,6 +140,17 @@ def _table(triangle: Triangle, options: SeparationOptions) -> Table:
     known = np.broadcast_to(has_volume[:, :, None], cells.shape).astype(float)
     per_unit = divide(cells, volume[:, :, None])
     return Table(periods, volume, periods.by_period(per_unit), periods.by_period(known), refused)
+
+
+def _recursive_shares(table: Table) -> Array:
+    """(S, A) Taylor's recursion from the last age back. It is exact on a full triangle."""
+    totals, linked = table.cells.cumsum(axis=2), table.known[:, :, 1:]
+    before, after = ((each * linked).sum(axis=1) for each in (totals[:, :, :-1], totals[:, :, 1:]))
+    back = divide(without_dust(before, totals), without_dust(after, totals), otherwise=1)
+    reached = np.pad(back, ((0, 0), (0, 1)), constant_values=1)[:, ::-1].cumprod(axis=1)[:, ::-1]
+    shares = np.diff(reached, axis=1, prepend=0)
+    shares = divide(shares, np.abs(shares).sum(axis=1, keepdims=True))
+    return shares * table.cells.any(axis=(1, 2))[:, None]
 
 
 def _volume(triangle: Triangle, options: SeparationOptions) -> tuple[Array, list[Remark]]:
