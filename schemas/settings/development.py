@@ -58,6 +58,8 @@ class Factor(Section):
 def _factor(value: Any) -> Any:
     if isinstance(value, dict | Factor):
         return value
+    if isinstance(value, bool):
+        raise ValueError("write a number or the name of an average")
     return {"average" if isinstance(value, str) else "factor": value}
 
 
@@ -77,7 +79,9 @@ class Development(Section):
         description="A typed factor or an average for each span of ages in months: "
         '{12-24 = 1.5, 24-48 = "median", 48-60 = {last = 3}, 120-ult = 1.02}.',
     )
-    pattern: dict[Annotated[int, Field(ge=1, le=9999)], Annotated[float, Field(ge=1e-9)]] = Field(
+    pattern: dict[
+        Annotated[int, Field(ge=1, le=9999)], Annotated[float, Field(ge=1e-6, le=1e3)]
+    ] = Field(
         {},
         description="A supplied pattern, as the share developed at each age in months: "
         "{12 = 0.4, 24 = 0.8, 36 = 0.95}. What lies past the triangle is the tail.",
@@ -108,6 +112,8 @@ class Development(Section):
     def _spans_fit_together(self) -> Self:
         if any(ages(key).start == 0 and each.factor for key, each in self.factors.items()):
             raise ValueError("a typed factor cannot start at age 0, where nothing has developed")
+        if self.pattern and self.pattern[max(self.pattern)] > 2:
+            raise ValueError("the pattern's last share is far above 1. Write 40% as 0.4")
         self.spans()
         return self
 
