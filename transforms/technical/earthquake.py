@@ -40,7 +40,7 @@ class Earthquake:
             .filter(currency=currency)
             .with_columns(col("contents", "consequential").fill_null(0))
             .with_columns(total=col("value") + col("contents") + col("consequential"))
-            .with_columns(retained=col("total") * col("retained_share"))
+            .with_columns(retained=col("total") * col("retained_share").fill_null(1))
             .sort("building_id", "start_date")
         )
         self._exposures: dict[date, Exposure | None] = {}

@@ -9,7 +9,7 @@ from transforms.technical.tables import BOOK
 
 col = pl.col
 DAY = pl.duration(days=1)
-_INHERITED = ("cancel_date", "construction", "altitude")
+_INHERITED = ("cancel_date", "retained_share", "construction", "altitude")
 
 
 def days(first: pl.Expr, last: pl.Expr) -> pl.Expr:
@@ -31,6 +31,7 @@ def written_by(policies: pl.DataFrame, as_of: date) -> pl.DataFrame:
     cancelled = (col("cancel_date") <= as_of) & (col("cancel_date") <= col("end_date"))
     term = days(col("start_date"), col("end_date"))
     return rows.with_columns(cancel_date=pl.when(cancelled).then("cancel_date")).with_columns(
+        retained_share=col("retained_share").fill_null(1),
         last_day=pl.coalesce(col("cancel_date") - DAY, "end_date"),
         days=term,
         months=(term * 12 / 365.25).round().cast(pl.Int64).clip(lower_bound=1),

@@ -20,7 +20,7 @@ _TYPES = {
     "number": pl.Float64,
     "integer": pl.Int64,
 }
-_DEFAULTS = {"segment": "all", "currency": "local", "retained_share": 1.0}
+_DEFAULTS = {"segment": "all", "currency": "local"}
 FLOWS = ("opening", "contributions", "interest", "draws", "released", "closing", "cap", "unfunded")
 
 

@@ -51,6 +51,13 @@ def test_each_fund_has_its_own_contribution(fund, expected):
     assert history(fund)["contributions"].to_list() == approx([0, *expected])
 
 
+def test_an_endorsement_is_retained_like_its_policy():
+    policy = example("funds")[0]["policies"].filter(policy_id="E-1")
+    change = policy.with_columns(endorsement=pl.lit("1"), retained_share=None)
+    both = pl.concat([policy, change], how="diagonal_relaxed")
+    assert history("earthquake", policies=both)["contributions"][-1] == approx(2 * 120 * 31)
+
+
 def test_interest_draws_and_the_cap():
     balance = 40_000
     for rate, days in ((0.07, 31), (0.0725, 29), (0.075, 31)):
