@@ -36,7 +36,7 @@ def common(rng: np.random.Generator, size: int, years: int) -> pl.DataFrame:
 def non_life(rng: np.random.Generator, size: int) -> dict[str, pl.DataFrame]:
     term = pl.Series(rng.choice([181, 364, 1095], size, p=[0.1, 0.85, 0.05]))
     policies = common(rng, size, years=3).with_columns(
-        end_date=pl.col("start_date") + pl.duration(days=term),
+        end_date=pl.col("start_date") + pl.duration(days=pl.lit(term)),
         premium=rng.uniform(200, 2_000, size),
     )
     return {"policies": policies}

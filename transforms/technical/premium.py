@@ -180,8 +180,8 @@ def _add_inflation(
             "under [technical], or load a price_index that goes back to their start."
         )
         results.check(book, "multi_year_inflation", "warning", detail, count=int((~known).sum()))
-    if known.any():
-        added = later["premium"].to_numpy()[known] @ np.maximum(growth[known] - 1, 0)
+    added = later["premium"].to_numpy()[known] @ np.maximum(growth[known] - 1, 0)
+    if added or known.all():
         results.reserve(book, "multi_year_inflation", "indexed", added)
 
 
