@@ -8,7 +8,7 @@ from transforms.best import constants
 from transforms.best.arrays import from_here_on, ratio
 from transforms.best.constants import Fitted
 from transforms.best.experience import Experience
-from transforms.best.levels import Level, development_noise, level, rough_level
+from transforms.best.levels import Level, development_noise, level
 from transforms.best.patterns import developed, reported_pattern, steadied_pattern
 from transforms.best.payout import fit_payout
 from transforms.best.rates import drift, recency
@@ -64,7 +64,8 @@ def together(paid: Experience, reported: Experience, case_links: Array, fitted: 
     def open_at(ultimate: Array) -> Array:
         return case + constants.EXPECTED_SHARE * _to_come(grid, paid_shares, ultimate)
 
-    rough = open_at(rough_level(reported, developed(reported, reported.used)))[:, :, :-1]
+    first_guess = level(reported, developed(reported, reported.used), rough=True)
+    rough = open_at(first_guess.ultimate)[:, :, :-1]
     drifts = drift(grid, payments, rough, paid_used, fitted.half_life)
     drifts += drift(grid, changes, rough, reported.used, fitted.half_life)
     recent = recency(grid, fitted.half_life, drifts / 2)

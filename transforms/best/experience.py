@@ -35,16 +35,28 @@ def read_experience(triangle: Triangle, elapsed: bool = False) -> Experience:
     pattern = selected_pattern(triangle)
     used = (pattern.used & has_claims(triangle)[:, :, None]).astype(float)
     cumulative = triangle.cumulative
-    before, after = by_age(used, cumulative[:, :, :-1]), by_age(used, cumulative[:, :, 1:])
-    volume = np.where((before > 0) & (after > 0), ratio(after, before), 1)
-    is_chosen = ~np.isclose(pattern.factors, volume, rtol=1e-9, atol=0)
-    steps = ratio(np.ones(1), pattern.factors, 1)
     if elapsed:
-        steps = ratio(pattern.developed[:, -1, :-1], pattern.developed[:, -1, 1:], 1)
         cells = {(triangle.measure, "none"): triangle.elapsed_cells[triangle.measure]}
         cumulative = triangle.with_(cells=cells, elapsed_cells={}).cumulative
-    chosen = np.where(is_chosen, steps, np.nan)
+    shares = pattern.developed[:, -1 if elapsed else 0]
+    steps = ratio(shares[:, :-1], shares[:, 1:], np.nan)
+    chosen = np.where(chosen_factors(triangle), steps, np.nan)
     return Experience(triangle.grid, cumulative, used, chosen, _whole_exposure(triangle))
+
+
+def chosen_factors(triangle: Triangle) -> Array:
+    """(S, A-1) where the settings type a factor, smooth it, or ask for another average."""
+    pattern, development = selected_pattern(triangle), triangle.judgement.development
+    chosen = np.zeros(pattern.factors.shape, dtype=bool)
+    if development == type(development)():
+        return chosen
+    used, cumulative = pattern.used.astype(float), triangle.cumulative
+    before, after = by_age(used, cumulative[:, :, :-1]), by_age(used, cumulative[:, :, 1:])
+    chosen = ~np.isclose(pattern.factors, ratio(after, before, np.nan), rtol=1e-9, atol=0)
+    for by_rule in (pattern.from_nothing, *pattern.set_to_one.values()):
+        if by_rule is not None:
+            chosen &= ~by_rule
+    return chosen
 
 
 def has_claims(triangle: Triangle) -> Array:

@@ -3,7 +3,9 @@
 import numpy as np
 
 from transforms.best.arrays import ratio
+from transforms.best.experience import chosen_factors
 from transforms.best.forecast import Forecast
+from transforms.grid import Array
 from transforms.methods.projection import Remark
 from transforms.triangle import Triangle
 
@@ -24,10 +26,19 @@ def explain(triangle: Triangle, result: Forecast) -> list[Remark]:
     some, every = given.any(axis=1), given.all(axis=1)
     return [
         *notes,
+        (
+            result.with_case & _has_chosen_factors(triangle),
+            "A factor chosen in the settings shapes only its own measure's view.",
+        ),
         (result.capped, "Its claims are too few to measure an error, which is cut to their cost."),
         (~some, "With no exposure, expected claims follow the neighbouring origins."),
         (some & ~every, "Origins with no exposure above 0 follow their neighbours."),
     ]
+
+
+def _has_chosen_factors(triangle: Triangle) -> Array:
+    measures = [triangle.of(name) for name in ("paid", "reported") if triangle.has(name)]
+    return np.any([chosen_factors(each).any(axis=1) for each in measures], axis=0)
 
 
 def _why_alone(triangle: Triangle) -> str:

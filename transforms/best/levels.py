@@ -15,7 +15,9 @@ from transforms.best.experience import Experience
 from transforms.grid import Array, Grid
 
 ROUNDS = 3
+SMALLEST_STEP = 0.005  # keeps the equations well conditioned
 UNDEVELOPED = 1e-6  # a share developed under this says nothing of the origin
+ROUNDING = 1e-18  # a squared relative error that floating point alone can cause
 NO_INFORMATION = 1e8  # the variance of a logarithm that is not observed
 
 
@@ -26,26 +28,25 @@ class Level:
     variance: Array  # (S, O) of `ultimate` about the origin's true level
 
 
-def rough_level(experience: Experience, developed: Array) -> Array:
-    """(S, O) Bornhuetter-Ferguson on a Cape Cod with a fixed decay; never negative."""
-    share = developed[:, experience.grid.last]
-    expected = _cape_cod(experience, share, _volume(experience.exposure))
-    return np.abs(experience.latest) + np.maximum(1 - share, 0) * expected
-
-
-def level(experience: Experience, developed: Array) -> Level:
+def level(experience: Experience, developed: Array, rough: bool = False) -> Level:
+    """With `rough`, a Cape Cod with a fixed decay stands in for the random walk."""
     grid, exposure = experience.grid, experience.exposure
     share = developed[:, grid.last]
     closed = (exposure <= 0) & (experience.latest == 0)
     seen = (share > UNDEVELOPED) & ~closed
     own = np.where(seen, ratio(experience.latest, share), 0)
     volume = _volume(exposure)
-    start = _cape_cod(experience, share, volume)
+    expected = _cape_cod(experience, share, volume)
     within = development_noise(experience, developed)[:, grid.last]
-    between = _origin_noise(grid, own, start, volume, np.minimum(share, 1) * seen)
-    expected = _random_walk(experience, own, np.where(seen, between + within, np.inf), start)
+    between = _origin_noise(grid, own, expected, volume, np.minimum(share, 1) * seen)
+    if not rough:
+        # The walk cannot step further in a year than the origins are seen to differ.
+        largest_step = np.sqrt(2 * ratio(between, expected.mean(axis=1, keepdims=True)))
+        prior = _prior_covariance(grid, exposure > 0, volume, largest_step)
+        noise = np.where(seen, between + within, np.inf)
+        expected = _random_walk(own, noise, expected, volume, prior)
     expected = np.where(closed, 0, expected)
-    credibility = ratio(between, between + within, 1) * seen
+    credibility = np.where(within > ROUNDING * expected, ratio(between, between + within), 1) * seen
     ultimate = expected + credibility * (own - expected)
     return Level(ultimate, credibility, (1 - credibility) * between * expected)
 
@@ -69,7 +70,10 @@ def development_noise(experience: Experience, developed: Array) -> Array:
     used = experience.used
     projected = experience.cumulative * ratio(np.ones(1), developed)[:, None]
     squares, shown = free_squares(np.diff(projected, axis=2) * used, used)
-    size = np.einsum("soa,so->sa", used, rough_level(experience, developed))
+    share = developed[:, experience.grid.last]
+    expected = _cape_cod(experience, share, _volume(experience.exposure))
+    ultimate = np.abs(experience.latest) + np.maximum(1 - share, 0) * expected
+    size = np.einsum("soa,so->sa", used, ultimate)
     # An age with a single ratio shows no noise, so it takes that of the last age that does.
     source = np.maximum.accumulate(shown * np.arange(shown.shape[1]), axis=1)
     return from_here_on(np.take_along_axis(ratio(squares, size), source, axis=1))
@@ -84,16 +88,18 @@ def _origin_noise(grid: Grid, own: Array, expected: Array, volume: Array, weight
     pair = weight[later] * weight[earlier]
     spread = expected[later] / volume[later] ** 2 + expected[earlier] / volume[earlier] ** 2
     size = pair * np.minimum(expected[later], expected[earlier])
-    squares = ratio((rate[later] - rate[earlier]) ** 2, spread)
+    growth = ratio((size * rate[later]).sum(axis=1), (size * rate[earlier]).sum(axis=1), 1)
+    # Steady growth is no noise, but it takes several pairs to tell the two apart.
+    pairs = (size > 0).sum(axis=1)
+    growth = np.where(pairs > 3, growth, 1)[:, None]
+    squares = ratio((rate[later] - growth * rate[earlier]) ** 2, spread)
     return ratio((size * squares).sum(axis=1), size.sum(axis=1))[:, None]
 
 
-def _random_walk(experience: Experience, own: Array, noise: Array, start: Array) -> Array:
+def _random_walk(own: Array, noise: Array, start: Array, volume: Array, prior: Array) -> Array:
     """(S, O) expected amounts, by penalised quasi-likelihood on the logarithm of the loss ratio."""
-    volume = _volume(experience.exposure)
     mean = start.sum(axis=1, keepdims=True) / volume.sum(axis=1, keepdims=True)
     flat = np.where(mean > 0, mean, 1) * volume
-    prior = _prior_covariance(experience.grid, experience.exposure > 0, volume)
     effect = np.log(np.maximum(start / flat, 1e-3))
     diagonal = np.arange(own.shape[1])
     for _ in range(ROUNDS):
@@ -106,9 +112,10 @@ def _random_walk(experience: Experience, own: Array, noise: Array, start: Array)
     return np.where(mean > 0, flat * np.exp(effect), 0)
 
 
-def _prior_covariance(grid: Grid, given: Array, volume: Array) -> Array:
+def _prior_covariance(grid: Grid, given: Array, volume: Array, largest_step: Array) -> Array:
     """(S, O, O) of the logarithms of the origins' expected loss ratios."""
     step = np.where(given[:, 1:] & given[:, :-1], constants.LEVEL_STEP, constants.BLIND_STEP)
+    step = np.minimum(step, np.maximum(largest_step, SMALLEST_STEP))
     price = constants.PRICE_SHARE * np.diff(np.log(volume), axis=1)
     walked = np.zeros(volume.shape)
     walked[:, 1:] = (step**2 * grid.origin_months / 12 + price**2).cumsum(axis=1)

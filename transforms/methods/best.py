@@ -5,7 +5,9 @@ import numpy as np
 from transforms.best.blend import COMPONENTS
 from transforms.best.explain import explain
 from transforms.best.forecast import forecast
-from transforms.methods.projection import NotApplicableError, Parameter, Projection
+from transforms.development import selected_pattern
+from transforms.grid import Array
+from transforms.methods.projection import NotApplicableError, Parameter, Projection, Remark
 from transforms.methods.registry import NoOptions, method
 from transforms.triangle import Triangle
 
@@ -46,6 +48,19 @@ def best(triangle: Triangle, options: NoOptions) -> Projection:
         blend.future,
         covariance=result.covariance(),
         parameters=parameters,
-        refused=[(result.blind, NO_DEVELOPMENT)],
+        refused=[(result.blind, NO_DEVELOPMENT), *_smoothing_refused(triangle, result.with_case)],
         notes=explain(triangle, result),
     )
+
+
+def _smoothing_refused(triangle: Triangle, with_case: Array) -> list[Remark]:
+    """A curve that the settings ask for and the data refuses stops the estimate that uses it."""
+    views = [(triangle, np.ones_like(with_case))]
+    if with_case.any():
+        views.append((triangle.of("reported"), with_case))
+    return [
+        (refused & uses, reason)
+        for view, uses in views
+        if view.judgement.development.smoothing != "none"
+        for refused, reason in selected_pattern(view).refused
+    ]
