@@ -57,7 +57,7 @@ def read_input(source: Source, kind: InputKind, settings: InputSettings, scratch
         both_given = by_name["period_start"].header != by_name["period_end"].header
         rows, decision = complete_periods(table.name, rows, both_given)
         decisions |= {"periods": decision} if decision else {}
-    if "segment" in by_name:
+    if "segment" in by_name and kind.name in ("exposure", "controls"):
         rows, total_checks = _without_total_segment(table.name, rows, kind)
         checks += total_checks
     rows, broken = _apply_rules(rows, kind, by_name)

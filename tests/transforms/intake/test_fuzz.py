@@ -23,7 +23,7 @@ PIECES = [
 ]  # fmt: skip
 FILES = {
     "claims": CLEAN + "Total,,,,,2757188.64\n",
-    "balances": "claim,loss date,as of,paid,case\nA,1/13/22,12/31/22,1.5,9\nA,1/13/22,12/31/23,7,0\n",
+    "balances": "claim,dol,as of,paid,case\nA,1/13/22,12/31/22,1.5,9\nA,1/13/22,12/31/23,7,0\n",
     "exposure": "Ramo;Periodo;Prima\nA;2024-01-01;1,5\nA;2024-04-01;2\nB;2024Q1;3\n",
     "curve": "term,rate\n1,5%\n2,0.06\n",
     "wide": "origin,12,24,premium\n2022,1.5,2,10\n2023,3,0,11\n",

@@ -126,6 +126,12 @@ def test_a_mapped_header_must_be_in_the_file(tmp_path):
     assert ledger_of(read(tmp_path, CLEAN, columns={"claim_id": "Folio"})) == LEDGER
 
 
+def test_odd_headers_and_names_stay_text(tmp_path):
+    header, name = '^.*$"; DROP TABLE x; --', "=1+1 [bold]{x}'"
+    content = CLEAN.replace("segment", '"' + header.replace('"', '""') + '"').replace("Autos", name)
+    assert column(read(tmp_path, content, columns={"segment": header}), "segment")[0] == name
+
+
 def test_whole_rows_in_one_cell_are_explained(tmp_path):
     with pytest.raises(DataError, match="each whole row in one cell"):
         read(tmp_path, each_line(lambda line: f'"{line}"'))

@@ -44,7 +44,7 @@ def cells_of(table):
         "Pagos 2023\n\nAño;12;24;36;Total\n2021;1.000;1.500;1.650;4.150\n2022;0;900;;900\n"
         "2023;1.200;;;1.200\nTotal;2.200;2.400;1.650;6.250\nFuente: cierre 2023",
         "origin,2021,2022,2023\n2021,1000,1500,1650\n2022,,0,900\n2023,,,1200",
-        WIDE.replace("\n2021", "\n2021-12-31").replace("2022", "2022-12-31").replace("2023", "2023-12-31"),
+        "origin,12,24,36\n2021-12-31,1000,1500,1650\n2022-12-31,0,900,\n2023-12-31,1200,,",
         long("origin,lag,value", lambda year, age: age // 12),
         long("Accident Year,Age,Paid", lambda year, age: age),
         long("origin,development,values", lambda year, age: year + age // 12 - 1),
