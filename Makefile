@@ -16,7 +16,11 @@ $(READY): requirements.lock pyproject.toml
 demo: $(READY)
 	$(BIN)/runoff demo
 
-test: $(READY)
+# The oldest client that must be able to read the published copy.
+$(VENV)/duckdb-1.1: | $(READY)
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --target $@ 'duckdb==1.1.*'
+
+test: $(READY) $(VENV)/duckdb-1.1
 	$(BIN)/pytest -n auto --dist loadfile
 
 lint: $(READY)

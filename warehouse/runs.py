@@ -165,8 +165,8 @@ def _latest(con: Connection, condition: str, *values: object) -> StoredRun | Non
         f"SELECT {', '.join(StoredRun.__dataclass_fields__)} FROM bi.runs WHERE {condition} "
         "ORDER BY valuation_date DESC, run_id DESC LIMIT 1",
         values,
-    ).fetchone()
-    return StoredRun(*found) if found else None
+    ).fetchall()
+    return StoredRun(*found[0]) if found else None
 
 
 def result_tables(con: Connection) -> list[str]:

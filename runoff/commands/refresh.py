@@ -54,7 +54,8 @@ def show_run(run: "Run", project: Path, format: str) -> None:
         warnings = sum(check.status == "warning" for check in run.results.checks)
         option = "" if project == HERE else f' --project "{project}"'
         say(f"\nNo check failed. Warnings: {warnings}.")
-        say(f'Query:  runoff sql "SELECT * FROM bi.reserves"{option}')
+        view = "reserves" if claims.height else "technical_reserves"
+        say(f'Query:  runoff sql "SELECT * FROM bi.{view}"{option}')
         for path in run.outputs:
             say(f"{_purpose(path)} {path}")
 

@@ -1,0 +1,129 @@
+"""The copies for BI tools, read by real clients."""
+
+import os
+import shutil
+import subprocess
+import sys
+import threading
+
+import duckdb
+import polars as pl
+import pytest
+
+from tests.cli import runoff, sql
+from tests.ledgers import QUICK, monthly_book, write_ledger
+from tests.paths import ROOT
+from tests.postgres import postgres  # noqa: F401
+
+NAME = 'a, "b"\\N; ñ'
+ROWS = [row for row in monthly_book(years=3, segment=NAME) if row[3].year < 2025]
+TAIL = ("--set", "tail.factor=1.1")
+UNPAID = "SELECT round(sum(unpaid)) FROM bi.reserves"
+OLD_DUCKDB = ROOT / ".venv" / "duckdb-1.1"
+READER = f"""
+import sys, duckdb
+con = duckdb.connect(sys.argv[1], read_only=True)
+for _ in range(2):
+    print(duckdb.__version__[:3], con.sql("{UNPAID}").fetchall()[0][0], flush=True)
+    sys.stdin.readline()
+"""
+
+
+@pytest.fixture(scope="module")
+def refreshed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("publish")
+    runoff("refresh", write_ledger(folder / "claims.csv", ROWS), "--project", folder, *QUICK)
+    return folder
+
+
+@pytest.fixture
+def project(refreshed, tmp_path):
+    return shutil.copytree(refreshed, tmp_path / "project")
+
+
+def to_postgres(server, schema, port=None):
+    table = (
+        f"{{host = '{server.host}', port = {port or server.port}, database = '{server.database}', "
+        f"user = '{server.user}', schema = '{schema}'}}"
+    )
+    return "--set", f"publish.postgres={table}"
+
+
+def test_every_view_is_published_with_its_comments_and_no_claim(refreshed):
+    views = {
+        row["view_name"] for row in sql(refreshed, "FROM duckdb_views() WHERE schema_name = 'bi'")
+    }
+    files = {path.name for path in (refreshed / "published").iterdir()}
+    assert files == {f"{view}.parquet" for view in views} | {"runoff.duckdb"}
+    assert pl.read_parquet(refreshed / "published" / "reserves.parquet")["segment"][0] == NAME
+    with duckdb.connect(refreshed / "published" / "runoff.duckdb", read_only=True) as con:
+        columns = (
+            con.execute("FROM duckdb_columns() WHERE NOT internal").to_arrow_table().to_pydict()
+        )
+    assert set(columns["table_name"]) == views and set(columns["schema_name"]) == {"bi"}
+    assert all(columns["comment"]) and "claim_id" not in columns["column_name"]
+
+
+def test_an_old_client_reads_on_while_a_refresh_publishes(project):
+    if not OLD_DUCKDB.exists():
+        pytest.skip("`make test` installs DuckDB 1.1 for this")
+    command = [sys.executable, "-c", READER, project / "published" / "runoff.duckdb"]
+    options = {"env": os.environ | {"PYTHONPATH": str(OLD_DUCKDB)}, "text": True}
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **options
+    ) as reader:
+        assert reader.stdout.readline() == "1.1 5500.0\n"
+        runoff("refresh", "--project", project, *QUICK, *TAIL)
+        assert reader.communicate("\n\n")[0] == "1.1 5500.0\n"
+    assert subprocess.check_output(command, input="\n\n", **options).startswith("1.1 9100.0")
+
+
+def test_a_postgres_reader_never_sees_half_and_keeps_a_view(project, postgres, monkeypatch):  # noqa: F811
+    monkeypatch.setenv("PGPASSWORD", postgres.password)
+    target = to_postgres(postgres, "bi")
+    runoff("publish", "--project", project, *target)
+    seen, stop = set(), threading.Event()
+    with postgres.connect() as server:
+        server.execute(
+            "CREATE VIEW mine AS SELECT (SELECT round(sum(unpaid)) FROM bi.reserves) a, "
+            "(SELECT round(sum(payment)) FROM bi.cashflows) b, (SELECT count(*) FROM bi.runs) c, "
+            "(SELECT min(segment) FROM bi.triangles) d"
+        )
+
+        def read():
+            while not stop.wait(0.002):
+                seen.add(server.execute("SELECT * FROM mine").fetchone())
+
+        reader = threading.Thread(target=read)
+        reader.start()
+        try:
+            runoff("refresh", "--project", project, *QUICK, *TAIL, *target)
+        finally:
+            stop.set()
+            reader.join()
+        seen.add(server.execute("SELECT * FROM mine").fetchone())
+    assert seen == {(5500, 5500, 1, NAME), (9100, 9100, 2, NAME)}
+
+
+def test_a_failed_publish_is_repeated_without_valuing(project, postgres, monkeypatch):  # noqa: F811
+    monkeypatch.setenv("PGPASSWORD", "not the password")
+    target = to_postgres(postgres, 'Re"serves')
+    failed = runoff("refresh", "--project", project, *QUICK, *TAIL, *target, code=2)
+    assert "PGPASSWORD" in failed.err and "runoff publish" in failed.err
+    assert "not the password" not in failed.err
+    monkeypatch.setenv("PGPASSWORD", postgres.password)
+    runoff("publish", "--project", project, *target)
+    with postgres.connect() as server:
+        assert server.execute('SELECT count(*) FROM "Re""serves".runs').fetchone() == (2,)
+
+
+def test_a_users_own_table_is_left_alone(project, postgres, monkeypatch):  # noqa: F811
+    monkeypatch.setenv("PGPASSWORD", postgres.password)
+    with postgres.connect() as server:
+        server.execute("CREATE SCHEMA theirs; CREATE TABLE theirs.reserves AS SELECT 7 AS figure")
+        assert (
+            "did not make"
+            in runoff("publish", "--project", project, *to_postgres(postgres, "theirs"), code=2).err
+        )
+        assert server.execute("SELECT * FROM theirs.reserves").fetchall() == [(7,)]
+        assert server.execute("SELECT to_regclass('theirs.balance')").fetchone() == (None,)
