@@ -57,7 +57,10 @@ def ingest(
         results = []
         for source in sources:
             is_named = source.path.resolve() in named if source.path else False
-            arrival = ledger.recognise(con, project.settings, source, kind, is_named)
+            arrival = runner.step(
+                f"Read: fingerprint of {source.name}", ledger.recognise,
+                con, project.settings, source, kind, is_named,
+            )  # fmt: skip
             results.append(_ingest_file(project, con, source, arrival, runner, dry_run))
         _say_passed_over(results, runner.progress)
         if kind == ledger.CLAIMS:

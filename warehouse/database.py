@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 import duckdb
 
-from schemas.errors import DataError, RunoffError, TransientError
+from schemas.errors import DataError, RunoffError, SettingsError, TransientError
 from schemas.project import Project
 from warehouse import lock, migrate
 from warehouse.backup import copy_project
@@ -28,6 +28,12 @@ _in_transaction: set[int] = set()
 @contextmanager
 def writing(project: Project) -> Iterator[Connection]:
     """The only writer's connection, to a warehouse that exists and is up to date."""
+    if "?" in str(project.folder.resolve()).removeprefix("\\\\?\\"):
+        # DuckDB takes it for the start of a URL's options, and puts its log somewhere else.
+        raise SettingsError(
+            f"A warehouse cannot be kept in {project.folder.resolve()}, whose path has a question "
+            "mark. Rename the folder, or name another with --project."
+        )
     with explained(project.folder):
         project.folder.mkdir(parents=True, exist_ok=True)
         with lock.locked(project):

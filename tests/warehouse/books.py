@@ -29,12 +29,20 @@ class Heard(Progress):
         self.warned.append(message)
 
 
+class Unstored(Runner):
+    """Leaves the cells to be worked out when they are read, as a kill after the load would."""
+
+    def step(self, name, work, /, *args, **kwargs):
+        return None if name == "Update monthly cells" else work(*args, **kwargs)
+
+
 @dataclass
 class Books:
     project: Project
     con: Connection
     heard: Heard = field(default_factory=Heard)
     files: int = 0
+    runner: type[Runner] = Runner
 
     def set(self, **tables):
         """Replace the settings, as in `set(ledger={"overlap": "replace"})`."""
@@ -51,7 +59,7 @@ class Books:
         return path
 
     def ingest(self, *paths, kind="claims", dry_run=False):
-        return ingest(self.project, self.con, paths, kind, Runner(self.heard), dry_run)
+        return ingest(self.project, self.con, paths, kind, self.runner(self.heard), dry_run)
 
     def load(self, header, *rows, kind="claims"):
         return self.ingest(self.write(header, rows), kind=kind)[0]
@@ -77,11 +85,11 @@ class Books:
 
 
 @contextmanager
-def books_in(folder, **tables):
+def books_in(folder, runner=Runner, **tables):
     """A project whose warehouse is in memory."""
     project = Project(Path(folder), Settings(**tables))
     with rehearsing(project) as con:
-        yield Books(project, con)
+        yield Books(project, con, runner=runner)
 
 
 def named(checks, name):

@@ -15,13 +15,14 @@ from warehouse.ledger.cells import summed
 from warehouse.ledger.controls import tie_out
 from warehouse.ledger.inputs import read_input
 from warehouse.ledger.loads import CLAIMS, Load, active_loads, or_latest
+from warehouse.ledger.signs import unapplied_signs
 from warehouse.ledger.wording import EXAMPLES, counted, money, some
 
 FINDINGS = {
     "before_accident": (
         "row",
-        "{count} dated before the accident, with {amount} paid{examples}. Such a row counts in its "
-        "accident's month at the earliest; check both dates.",
+        "{count} dated before the claim's accident{examples}, with {amount} paid. Such a row "
+        "counts in its accident's month at the earliest; check both dates.",
     ),
     "accident_date_changed": (
         "claim",
@@ -35,12 +36,12 @@ FINDINGS = {
     ),
     "negative_paid": (
         "claim",
-        "Negative paid total on {count}, {amount} in all{examples}. Look for missing payments, or "
+        "Negative paid total on {count}{examples}, {amount} in all. Look for missing payments, or "
         "a recovery or reversal with the wrong sign.",
     ),
     "absent_open_claims": (
         "open claim",
-        "Later balances leave out {count} with case reserves of {amount}{examples}. {absent_rule}",
+        "Later balances leave out {count}{examples} with case reserves of {amount}. {absent_rule}",
     ),
 }
 ABSENT_RULES = {
@@ -63,7 +64,7 @@ def ledger_checks(
     """The ledger's checks for one valuation. `cells` are those of `last_load`."""
     load = or_latest(con, last_load)
     loads = active_loads(con, load)
-    checks = _load_warnings(con, loads, as_of)
+    checks = _load_warnings(con, loads, as_of) + unapplied_signs(settings.ledger, loads)
     if not cells.findings.is_empty():
         found = (
             cells.findings.filter(pl.col("month") <= as_of)
@@ -97,7 +98,7 @@ def findings_after(con: Connection, settings: Settings, loads: list[Load]) -> li
         [since, any(load.layout == "balances" for load in loads)],
     ).fetchall()
     checks = [
-        _finding(settings, *row, f" (claims {some(names, claims)})" if names else "")
+        _finding(settings, *row, f" ({some(names, claims)})" if names else "")
         for *row, claims, names in found
     ]
     totals = con.sql(

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from schemas.checks import Check
-from schemas.errors import DataError
 from schemas.inputs import InputKind
 from warehouse.database import Connection, transaction
 from warehouse.ledger.loads import Load, or_latest, record
@@ -28,8 +27,6 @@ def store_input(
 ) -> tuple[Load | None, list[Check]]:
     """The new load and its findings, or no load where a file read again gives what it gave."""
     rows, table, names = reading.rows.collect(), _table(kind), _names(kind)
-    if kind.name == "exposure":
-        _refuse_overlaps(arrival.name, rows)
     con.register("input_rows", rows)
     with transaction(con):
         if (earlier := arrival.earlier) and arrival.same_faults(reading):
@@ -122,15 +119,6 @@ def _overlapping(rows: pl.DataFrame) -> pl.DataFrame:
     """The periods that start before an earlier one of their segment has ended."""
     ended = pl.col("period_end").cum_max().shift().over("segment", "currency")
     return rows.sort("period_start", "period_end").filter(pl.col("period_start") <= ended)
-
-
-def _refuse_overlaps(name: str, rows: pl.DataFrame) -> None:
-    for row in _overlapping(rows).head(1).iter_rows(named=True):
-        raise DataError(
-            f"{name}, line {row['line']}: the period {row['period_start']} to {row['period_end']} "
-            f"of {row['segment']} overlaps another in the file, so its exposure would count twice. "
-            "Keep one length of period, with no subtotals. Nothing was stored."
-        )
 
 
 def _without_overlaps(rows: pl.DataFrame) -> pl.DataFrame:

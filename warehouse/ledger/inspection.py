@@ -13,7 +13,7 @@ from warehouse.ledger.claims import report_basis
 from warehouse.ledger.loads import Load, Options, claim_loads, last_load
 from warehouse.ledger.queries import one, run
 from warehouse.ledger.signs import decide_signs
-from warehouse.ledger.wording import EXAMPLES, counted, money, some
+from warehouse.ledger.wording import EXAMPLES, at_lines, counted, money
 
 if TYPE_CHECKING:
     from transforms.intake import Reading
@@ -24,7 +24,7 @@ MIRRORED_SHARE = 0.25
 # Claims do get reclassified, but not one in five.
 SHARED_ID_SHARE, SHARED_ID_CLAIMS = 0.2, 10
 # These two shares are measured on whole claims, picked by their ids, with about this many rows.
-ROWS_TO_MEASURE = 200_000
+ROWS_TO_MEASURE = 50_000
 
 
 @dataclass(frozen=True)
@@ -56,15 +56,22 @@ def inspect_claims(
     ledger = settings.ledger
     others = [load for load in claim_loads(con) if load != earlier]
     before = earlier.options if earlier else Options()
-    every = max(1, reading.row_count // ROWS_TO_MEASURE)
+    con.execute(
+        "CREATE OR REPLACE TEMP TABLE measured AS "
+        "SELECT line, claim_id, segment, month_of(transaction_date) AS month, type, amount "
+        "FROM file_rows WHERE claim_id IS NOT NULL AND hash(claim_id) % ?::UBIGINT = 0",
+        [max(1, reading.row_count // ROWS_TO_MEASURE)],
+    )
     signs, decisions, checks = decide_signs(
         con, ledger, name, others, before.signs if keep_options else {}
     )
+    if settings.input.layout is None:
+        _refuse_other_layout(name, reading.layout, others)
     basis = report_basis(con, settings)
     if basis is None and reading.layout == "typed":
-        _refuse_mirrored_reports(con, name, every)
+        _refuse_mirrored_reports(con, name)
     if ledger.claims_by_segment is None and "segment" in reading.columns:
-        _refuse_shared_ids(con, name, every, against_stored=earlier is None)
+        _refuse_shared_ids(con, name, against_stored=earlier is None)
     has_repeats = False
     if reading.layout == "balances":
         checks += _repeated_balances(con, name, bool(ledger.claims_by_segment))
@@ -84,22 +91,28 @@ def inspect_claims(
     return Inspection(options, decisions, checks, has_repeats)
 
 
-def _refuse_mirrored_reports(con: Connection, name: str, every: int) -> None:
+def _refuse_other_layout(name: str, layout: str | None, loads: list[Load]) -> None:
+    """Balances read as movements would count each claim again every month."""
+    last = next((load for load in reversed(loads) if load.layout != "typed"), None)
+    if last and layout not in ("typed", last.layout):
+        raise DataError(
+            f"{name} looks like {layout}, but load {last.load_id} ({last.name}) held "
+            f'{last.layout}. Set layout under [input]: "movements" if each row is a change, '
+            '"balances" if it is a total to date. Nothing was stored.'
+        )
+
+
+def _refuse_mirrored_reports(con: Connection, name: str) -> None:
     payments, mirrored, line = con.execute(
         """
-        WITH picked AS (
-            SELECT line, claim_id, month_of(transaction_date) AS month, type, amount
-            FROM file_rows WHERE hash(claim_id) % ? = 0
-        ),
-        releases AS (
+        WITH releases AS (
             SELECT DISTINCT claim_id, month, -amount AS amount, true AS mirrored
-            FROM picked WHERE type = 'report' AND amount < 0
+            FROM measured WHERE type = 'report' AND amount < 0
         )
         SELECT count(*), count(mirrored), min(line) FILTER (mirrored)
-        FROM picked LEFT JOIN releases USING (claim_id, month, amount)
+        FROM measured LEFT JOIN releases USING (claim_id, month, amount)
         WHERE type = 'payment' AND amount > 0
-        """,
-        [every],
+        """
     ).fetchall()[0]
     if mirrored and mirrored >= MIRRORED_SHARE * payments:
         raise DataError(
@@ -110,13 +123,10 @@ def _refuse_mirrored_reports(con: Connection, name: str, every: int) -> None:
         )
 
 
-def _refuse_shared_ids(con: Connection, name: str, every: int, against_stored: bool) -> None:
+def _refuse_shared_ids(con: Connection, name: str, against_stored: bool) -> None:
     claims, shared, example = con.execute(
         """
-        WITH here AS (
-            SELECT DISTINCT claim_id, segment FROM file_rows
-            WHERE claim_id IS NOT NULL AND hash(claim_id) % $every = 0
-        ),
+        WITH here AS (SELECT DISTINCT claim_id, segment FROM measured),
         stored AS (
             SELECT DISTINCT claim_id, segment
             FROM ledger.rows_at($load) JOIN ledger.claims USING (claim_key)
@@ -125,7 +135,7 @@ def _refuse_shared_ids(con: Connection, name: str, every: int, against_stored: b
         SELECT count(*), count(*) FILTER (segments > 1), min(claim_id) FILTER (segments > 1)
         FROM (SELECT claim_id, count(*) AS segments FROM (FROM here UNION FROM stored) GROUP BY 1)
         """,
-        {"every": every, "load": last_load(con) if against_stored else 0},
+        {"load": last_load(con) if against_stored else 0},
     ).fetchall()[0]
     if shared >= max(SHARED_ID_CLAIMS, SHARED_ID_SHARE * claims):
         raise DataError(
@@ -137,21 +147,26 @@ def _refuse_shared_ids(con: Connection, name: str, every: int, against_stored: b
 
 
 def _repeated_ids(con: Connection) -> tuple[bool, list[Check]]:
+    # Most files have none, and sorting their digests shows that far sooner than grouping does.
+    query = "SELECT hash(claim_id, transaction_id) FROM file_rows WHERE transaction_id IS NOT NULL"
+    [digests] = con.execute(query).fetchnumpy().values()
+    digests.sort()
+    if not (digests[1:] == digests[:-1]).any():
+        return False, []
     run(con, "repeats")
     checks = []
     copies, amount, lines = _lines(con, "repeats", "copy > 1")
     if copies:
         detail = (
             f"{counted(copies, 'row')} for {money(amount)} repeated an earlier row, transaction id "
-            f"and all, and counted once (lines {lines})."
+            f"and all, and counted once ({lines})."
         )
         checks.append(Check("repeated_rows", "warning", detail, count=copies, amount=amount))
     shared, amount, lines = _lines(con, "repeats", "copy = 1 AND sharing > 1")
-    if shared > copies:
-        shared, amount, lines = _lines(con, "repeats", "sharing > 1")
+    if shared:
         detail = (
-            f"{counted(shared, 'row')} share a claim and a transaction id (lines {lines}). Those "
-            "that differ all count; if one corrects another, remove the earlier one."
+            f"{counted(shared, 'row')} share a claim and an id but differ ({lines})"
+            ". They all count; if one corrects another, remove the earlier one."
         )
         checks.append(Check("shared_transaction_ids", "warning", detail, count=shared))
     return copies > 0, checks
@@ -170,7 +185,7 @@ def _repeated_balances(con: Connection, name: str, by_segment: bool) -> list[Che
     )"""
     count, amount, lines = _lines(con, repeated, "true")
     detail = (
-        f"In {counted(count, 'case')} a claim has several balances on one date (lines {lines}). "
+        f"In {counted(count, 'case')} a claim has several balances on one date ({lines}). "
         "They were added together, as parts of one claim; if they are copies, remove them."
     )
     return [Check("repeated_balances", "warning", detail, count=count, amount=amount)] * (count > 0)
@@ -200,7 +215,7 @@ def _odd_rows(con: Connection) -> list[Check]:
     for name, (condition, what) in oddities.items():
         count, amount, lines = _lines(con, source, condition)
         if count:
-            detail = f"{counted(count, 'row')} for {money(amount)} {what} (lines {lines})."
+            detail = f"{counted(count, 'row')} for {money(amount)} {what} ({lines})."
             checks.append(Check(name, "warning", detail, count=count, amount=amount))
     return checks
 
@@ -210,4 +225,4 @@ def _lines(con: Connection, source: str, condition: str) -> tuple[int, float, st
     count, amount, lines = con.execute(
         f"SELECT count(*), sum(amount), min(line, {EXAMPLES}) FROM {source} WHERE {condition}"
     ).fetchall()[0]
-    return count, float(amount or 0), some(lines or [], count)
+    return count, float(amount or 0), at_lines(lines or [], count)

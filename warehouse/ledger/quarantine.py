@@ -12,7 +12,7 @@ from schemas.project import Project
 from transforms.spreadsheet import as_text
 from warehouse.database import Connection, explained
 from warehouse.ledger.loads import Load
-from warehouse.ledger.wording import counted, money, some
+from warehouse.ledger.wording import at_lines, counted, money
 
 if TYPE_CHECKING:
     from transforms.intake import Reading
@@ -50,10 +50,10 @@ def quarantine(con: Connection, load: Load, bad_rows: pl.DataFrame) -> list[Chec
     )
     con.unregister("bad_rows")
     count, amount = load.rows_quarantined, float(bad_rows["amount"].sum() or 0)
-    lines = some(bad_rows["line"].unique().sort().head(), count)
+    lines = at_lines(bad_rows["line"].unique().sort().head(), count)
     detail = (
         f"{counted(count, 'bad row')} with readable amounts of {money(amount)} went to quarantine, "
-        f"and no figure includes them (lines {lines}). Once a corrected file is loaded, clear them "
+        f"and no figure includes them ({lines}). Once a corrected file is loaded, clear them "
         f"with `runoff withdraw {load.load_id}`."
     )
     return [Check("quarantine", "warning", detail, count=count, amount=amount)]

@@ -32,3 +32,7 @@ def _statements(name: str) -> list[tuple[str, set[str]]]:
     text = (Path(__file__).parent / "sql" / f"{name}.sql").read_text(encoding="utf-8")
     statements = re.sub(r"--.*", "", text).split(";")
     return [(each, set(re.findall(r"\$(\w+)", each))) for each in statements if each.strip()]
+
+
+def last_row(con: Connection) -> int:
+    return one(con, "SELECT coalesce(max(row_id), 0) FROM ledger.rows")

@@ -61,6 +61,20 @@ def decide_signs(
     return signs, decisions, checks
 
 
+def unapplied_signs(settings: LedgerSettings, loads: list[Load]) -> list[Check]:
+    """A sign is applied as a file is loaded, so a setting changed since then has had no effect."""
+    checks = []
+    for type in SIGNED_TYPES:
+        sign, used = stated_sign(settings, type), {load.options.signs.get(type) for load in loads}
+        if sign and sign not in used and OTHER[sign] in used:
+            detail = (
+                f'{type}_sign is "{sign}", but the stored files were loaded as {OTHER[sign]}. '
+                "To apply the setting to them, ingest them again by name."
+            )
+            checks.append(Check(f"{type}_sign", "warning", detail))
+    return checks
+
+
 def _mostly_other(con: Connection, type: str, sign: str, rows: dict[str, int]) -> bool:
     """A quiet month may hold little but reversals, so those of stored amounts are no evidence."""
     if rows[OTHER[sign]] <= rows[sign]:

@@ -12,9 +12,10 @@ from schemas.errors import SettingsError
 from warehouse.database import Connection, transaction
 from warehouse.ledger.inspection import Inspection, open_file
 from warehouse.ledger.loads import CLAIMS, Load, all_loads, claim_loads, last_load, record
-from warehouse.ledger.overlap import apply_file, last_row
+from warehouse.ledger.names import doubtful_names
+from warehouse.ledger.overlap import apply_file
 from warehouse.ledger.quarantine import quarantine
-from warehouse.ledger.queries import one, run
+from warehouse.ledger.queries import last_row, one, run
 from warehouse.ledger.recognise import Arrival, remember
 
 if TYPE_CHECKING:
@@ -56,7 +57,7 @@ def store_claims(
             rows_retired=applied.retired,
         )
         checks = [*reading.checks, *found.checks, *applied.checks]
-        checks += _unnamed_currency(con, load) + quarantine(con, load, reading.bad_rows)
+        checks += doubtful_names(con, load) + quarantine(con, load, reading.bad_rows)
         record(con, load, checks)
         remember(con, load, arrival)
     return load, checks
@@ -172,21 +173,10 @@ def _same_as(con: Connection, earlier: Load, found: Inspection) -> bool:
     differing = f"""
         SELECT 1 FROM (
             SELECT *, 1 AS side FROM incoming UNION ALL SELECT *, -1 FROM ({_rows_of(earlier)})
-        ) r
-        GROUP BY line, hash(*COLUMNS(* EXCLUDE (side))) HAVING sum(side) <> 0
+        )
+        GROUP BY line, hash(
+            claim_id, transaction_id, {_DETAILS}, type, amount, paid, reported, expense
+        )
+        HAVING sum(side) <> 0
     """
     return not one(con, f"SELECT EXISTS ({differing})")
-
-
-def _unnamed_currency(con: Connection, load: Load) -> list[Check]:
-    if not one(con, "SELECT EXISTS (FROM ledger.rows WHERE currency IS NOT NULL)"):
-        return []
-    found = con.execute("SELECT DISTINCT currency FROM ledger.rows_at(?)", [load.load_id])
-    named = {currency for (currency,) in found.fetchall()}
-    if None not in named or len(named) == 1 or load.options.currency in named:
-        return []
-    detail = (
-        f"Some rows name no currency, so they are valued apart, as {load.options.currency}, from "
-        f"those in {', '.join(sorted(named - {None}))}. Set currency under [ledger] to theirs."
-    )
-    return [Check("unnamed_currency", "warning", detail)]

@@ -61,7 +61,7 @@ CREATE TABLE ledger.rows (
     load_id INTEGER NOT NULL,     -- the load whose file has the row
     line BIGINT,                  -- null for the close of a claim that the file left out
     claim_key BIGINT NOT NULL,    -- negative where the file has no claim ids: each row is a claim
-    transaction_id VARCHAR,
+    transaction_id VARCHAR USING COMPRESSION uncompressed, -- packing these slows a load by a third
     segment VARCHAR NOT NULL,
     currency VARCHAR,             -- null where the file names none
     accident_date DATE NOT NULL,

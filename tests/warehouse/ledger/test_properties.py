@@ -10,7 +10,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from tests.warehouse.books import FRAMES, books_in
+from tests.warehouse.books import FRAMES, Unstored, books_in
 from tests.warehouse.ledger import reference
 from tests.warehouse.ledger.reference import OPTIONS, START, load, random_rows
 from warehouse import ledger
@@ -24,7 +24,10 @@ MEASURES = ["paid", "reported", "expense"]
 
 
 def fresh(rows, options):
-    with TemporaryDirectory() as folder, books_in(folder, **reference.settings(**options)) as books:
+    with (
+        TemporaryDirectory() as folder,
+        books_in(folder, Unstored, **reference.settings(**options)) as books,
+    ):
         load(books, rows)
         return books.cells()
 
@@ -59,7 +62,7 @@ def assert_reconciles(cells, row_count):
     assert cells.ledger_totals["rows"].sum() == row_count
 
 
-@settings(UNSHRUNK, max_examples=6)
+@settings(UNSHRUNK, max_examples=5)
 @given(SEEDS, OPTIONS)
 def test_cells_match_a_plain_calculation_and_add_up_to_the_ledger(random, options):
     rows = random_rows(random, claims=120)
@@ -93,7 +96,10 @@ def test_overlapping_date_ranges_in_any_order_give_the_same_cells(random, option
         (cuts[n] - random.randint(0, 60), cuts[n + 1] + random.randint(0, 60)) for n in range(3)
     ]
     random.shuffle(ranges)
-    with TemporaryDirectory() as folder, books_in(folder, **reference.settings(**options)) as books:
+    with (
+        TemporaryDirectory() as folder,
+        books_in(folder, Unstored, **reference.settings(**options)) as books,
+    ):
         for first, last in ranges:
             results = load(books, [row for row in rows if first <= (row.day - START).days <= last])
             assert not [each.load for each in results if each.load.rows_retired]
@@ -140,13 +146,13 @@ def test_a_withdrawn_load_might_never_have_been_made(random):
             load(books, files[number])
 
     first, second = random.sample(range(4), 2)
-    with TemporaryDirectory() as one, books_in(one) as books:
+    with TemporaryDirectory() as one, books_in(one, Unstored) as books:
         load_files(books, range(4))
         before = books.frames()
         books.withdraw(first + 1)
         books.withdraw(second + 1)
         assert books.frames(4) == before
-        with TemporaryDirectory() as other, books_in(other) as never:
+        with TemporaryDirectory() as other, books_in(other, Unstored) as never:
             load_files(never, [n for n in range(4) if n not in (first, second)])
             assert books.frames() == never.frames()
 

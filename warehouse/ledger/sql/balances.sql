@@ -47,7 +47,7 @@ SELECT
 FROM stated s
 JOIN books b USING (book)
 JOIN snapshots n ON n.segment = b.segment AND n.currency = b.currency AND n.month = month_of(s.day)
-WHERE s.case_reserve > 0 AND n.next_month < coalesce(s.seen_again, DATE '9999-12-01');
+WHERE s.case_reserve > zero() AND n.next_month < coalesce(s.seen_again, DATE '9999-12-01');
 
 INSERT INTO moves BY NAME
 SELECT claim, day, month, 'absent' AS type, true AS releases, 0 AS paid, 0 AS reported

@@ -41,10 +41,10 @@ FROM parts JOIN books USING (book);
 INSERT INTO claim_findings
 SELECT
     claim, 'negative_paid', month,
-    (paid_after < 0)::INTEGER - (paid_after < paid)::INTEGER,
+    (paid_after < zero())::INTEGER - (paid_after < paid)::INTEGER,
     least(paid_after, 0) - least(paid_after - paid, 0)
 FROM months
-WHERE paid_after < 0 OR paid_after < paid;
+WHERE paid_after < zero() OR paid_after < paid;
 
 INSERT INTO new_findings BY NAME
 SELECT

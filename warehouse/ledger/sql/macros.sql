@@ -1,5 +1,9 @@
 CREATE OR REPLACE TEMP MACRO month_of(day) AS date_trunc('month', day)::DATE;
-CREATE OR REPLACE TEMP MACRO money(total) AS coalesce(total, 0)::DECIMAL(18, 4);
+
+-- Money stays within 64 bits. Beside a plain 0 it would be widened, and be much slower.
+CREATE OR REPLACE TEMP MACRO zero() AS 0::DECIMAL(18, 4);
+CREATE OR REPLACE TEMP MACRO money(total) AS coalesce(total::DECIMAL(18, 4), zero());
+
 CREATE OR REPLACE TEMP MACRO day_number(day) AS day - DATE '0001-01-01';
 
 -- Orders by day, then by a small number, so that the order of a file's rows never breaks a tie.

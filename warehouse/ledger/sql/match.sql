@@ -11,22 +11,36 @@ SELECT *, greatest(claim_key, 0) AS owner FROM ledger.rows_at(last_load) WHERE l
 
 -- 1. Equal rows, as a multiset: the nth of its kind in the file pairs with the nth stored.
 -- A digest is only compared within one claim and day, where 64 bits do not collide.
+CREATE OR REPLACE TEMP TABLE digests AS
+SELECT owner, transaction_date AS day, content(s, $currency) AS digest, row_id AS id, true AS is_stored
+FROM stored_at($load) s
+WHERE transaction_date BETWEEN $first_date AND $last_date
+UNION ALL
+SELECT owner, transaction_date, content(a, $currency), line, false FROM arriving a;
+
 CREATE OR REPLACE TEMP TABLE matched AS
 WITH
-ours AS (
+kinds AS MATERIALIZED (
     SELECT
-        row_id, owner, transaction_date, content(s, $currency) AS digest,
-        row_number() OVER (PARTITION BY owner, transaction_date, digest) AS nth
-    FROM stored_at($load) s
-    WHERE transaction_date BETWEEN $first_date AND $last_date
+        owner, day, digest, count(*) AS rows,
+        min(CASE WHEN is_stored THEN id END) AS row_id,
+        min(CASE WHEN NOT is_stored THEN id END) AS line
+    FROM digests
+    GROUP BY owner, day, digest
+    HAVING row_id IS NOT NULL AND line IS NOT NULL
 ),
-theirs AS (
-    SELECT
-        line, owner, transaction_date, content(a, $currency) AS digest,
-        row_number() OVER (PARTITION BY owner, transaction_date, digest ORDER BY line) AS nth
-    FROM arriving a
+-- Nearly every row is one of a kind, so only the rest are sorted.
+ranked AS (
+    SELECT *, row_number() OVER (PARTITION BY owner, day, digest, is_stored ORDER BY id) AS nth
+    FROM digests SEMI JOIN (FROM kinds WHERE rows > 2) USING (owner, day, digest)
 )
-SELECT row_id, line FROM ours JOIN theirs USING (owner, transaction_date, digest, nth);
+SELECT row_id, line FROM kinds WHERE rows = 2
+UNION ALL
+SELECT s.id, a.id
+FROM (FROM ranked WHERE is_stored) s
+JOIN (FROM ranked WHERE NOT is_stored) a USING (owner, day, digest, nth);
+
+DROP TABLE temp.digests;
 
 CREATE OR REPLACE TEMP TABLE fresh AS FROM arriving ANTI JOIN matched USING (line);
 

@@ -86,14 +86,14 @@ states AS (
         r.*, h.book, h.accident_month,
         case_after - (booked + released - paid) AS case_before,
         -- Movements and balances are taken as given; only transactions lift reported to paid.
-        money(CASE WHEN typed_from <= month AND case_after < 0 THEN -case_after END) AS lift_after,
-        money(CASE WHEN typed_from < month AND case_before < 0 THEN -case_before END) AS lift_before,
-        CASE WHEN marked_from <= month THEN marked_closed ELSE (case_after <= 0)::INTEGER END
+        money(CASE WHEN typed_from <= month AND case_after < zero() THEN -case_after END) AS lift_after,
+        money(CASE WHEN typed_from < month AND case_before < zero() THEN -case_before END) AS lift_before,
+        CASE WHEN marked_from <= month THEN marked_closed ELSE (case_after <= zero())::INTEGER END
             AS closed_after,
         CASE
             WHEN month = first_month THEN 0
             WHEN marked_from < month THEN marked_closed - closing
-            ELSE (case_before <= 0)::INTEGER
+            ELSE (case_before <= zero())::INTEGER
         END AS closed_before
     FROM running r JOIN homes h USING (claim)
 )
@@ -105,6 +105,6 @@ SELECT
     expense, expense_after,
     released,
     lift_after - lift_before AS lifted,
-    (lift_after > 0)::INTEGER - (lift_before > 0)::INTEGER AS lifted_claims,
+    (lift_after > zero())::INTEGER - (lift_before > zero())::INTEGER AS lifted_claims,
     closed_after - closed_before AS closed_count
 FROM states;

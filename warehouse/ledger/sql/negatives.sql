@@ -2,15 +2,15 @@
 CREATE OR REPLACE TEMP TABLE paths AS
 SELECT claim, book, accident_month, month, 1 AS total, paid_after - paid AS before, paid_after AS after
 FROM months
-WHERE paid <> 0 AND claim IN (SELECT claim FROM months WHERE paid < 0)
+WHERE paid <> zero() AND claim IN (SELECT claim FROM months WHERE paid < zero())
 UNION ALL
 SELECT claim, book, accident_month, month, 2, reported_after - reported, reported_after
 FROM months
-WHERE reported <> 0 AND claim IN (SELECT claim FROM months WHERE reported < 0)
+WHERE reported <> zero() AND claim IN (SELECT claim FROM months WHERE reported < zero())
 UNION ALL
 SELECT claim, book, accident_month, month, 3, expense_after - expense, expense_after
 FROM months
-WHERE expense <> 0 AND claim IN (SELECT claim FROM months WHERE expense < 0);
+WHERE expense <> zero() AND claim IN (SELECT claim FROM months WHERE expense < zero());
 
 -- A month's fall goes to its causes in a fixed order, each up to its own amount.
 INSERT INTO new_negatives BY NAME
@@ -28,7 +28,7 @@ causes AS (
         SELECT claim, month, type, reported, releases FROM moves
         WHERE type = 'salvage' OR type = 'recovery' OR type = 'cancellation'
         UNION ALL
-        SELECT claim, month, 'release', released, true FROM marks WHERE released <> 0
+        SELECT claim, month, 'release', released, true FROM marks WHERE released <> zero()
     )
     GROUP BY claim, month
 ),
@@ -64,7 +64,7 @@ SELECT
 FROM shares
 UNPIVOT (amount FOR cause IN (salvage, recovery, cancellation, release, "lowered estimate", reversal))
 JOIN books USING (book)
-WHERE amount <> 0;
+WHERE amount <> zero();
 
 -- Netting, latest first, without a loop. A fall takes back from an earlier rise the slice that
 -- lies above both where the rise began and where the fall ends, and below every month end between.
@@ -85,12 +85,12 @@ layers AS NOT MATERIALIZED (
     WHERE total < 3 AND greatest(before, after) > threshold
 ),
 sides AS NOT MATERIALIZED (
-    SELECT * REPLACE (greatest(before, 0) AS before, greatest(after, 0) AS after), false AS below
+    SELECT * REPLACE (greatest(before, zero()) AS before, greatest(after, zero()) AS after), false AS below
     FROM layers
     UNION ALL
-    SELECT * REPLACE (greatest(-before, 0) AS before, greatest(-after, 0) AS after), true
+    SELECT * REPLACE (greatest(-before, zero()) AS before, greatest(-after, zero()) AS after), true
     FROM layers
-    WHERE NOT excess AND least(before, after) < 0
+    WHERE NOT excess AND least(before, after) < zero()
 ),
 pairs AS (
     SELECT
@@ -111,5 +111,5 @@ SELECT
     accident_month, positive_month, negative_month,
     greatest(positive_month, negative_month) AS known_month,
     $sign * amount AS amount
-FROM (SELECT * EXCLUDE (amount), sum(amount) AS amount FROM pairs WHERE amount > 0 GROUP BY ALL)
+FROM (SELECT * EXCLUDE (amount), sum(amount) AS amount FROM pairs WHERE amount > zero() GROUP BY ALL)
 JOIN books USING (book);

@@ -15,6 +15,7 @@ SELECT
             report_date, type, amount, paid, reported, "case", expense
         ORDER BY line
     ) AS copy,
-    count(*) OVER (PARTITION BY claim_id, transaction_id, segment, currency) AS sharing
+    count(DISTINCT (accident_date, transaction_date, type, amount, paid, reported, "case", expense))
+        OVER (PARTITION BY claim_id, transaction_id, segment, currency) AS sharing
 FROM file_rows
 WHERE transaction_id IS NOT NULL AND hash(claim_id, transaction_id) IN (FROM shared);
