@@ -13,35 +13,44 @@ class BalanceSettings(Section):
     """Discounting, risk adjustment and unallocated expense."""
 
     discount_rate: float | None = Field(
-        None,
+        default=None,
         gt=-0.5,
         lt=1,
         description="A flat yearly rate: 0.04 is 4%. Unset, the loaded curve, if there is one.",
     )
     tail_months: int = Field(
-        36, ge=1, le=1200, description="The tail is paid evenly over this long after the last age."
+        default=36,
+        ge=1,
+        le=1200,
+        description="The tail is paid evenly over this long after the last age.",
     )
     risk_adjustment: Literal["none", "percentile", "cost_of_capital"] = Field(
-        "none", description="Which risk adjustment the liability includes. Both are always shown."
+        default="none",
+        description="Which risk adjustment the liability includes. Both are always shown.",
     )
     risk_percentile: float = Field(
-        75, ge=50, le=99.5, description="The confidence level of the percentile method."
+        default=75, ge=50, le=99.5, description="The confidence level of the percentile method."
     )
     capital_percentile: float = Field(
-        99.5, ge=50, le=99.5, description="The confidence level that sets the capital."
+        default=99.5, ge=50, le=99.5, description="The confidence level that sets the capital."
     )
-    cost_of_capital: float = Field(0.06, ge=0, lt=1, description="The yearly cost of that capital.")
+    cost_of_capital: float = Field(
+        default=0.06, ge=0, lt=1, description="The yearly cost of that capital."
+    )
     ulae_paid: dict[Year, Annotated[float, Field(ge=0)]] = Field(
-        {},
+        default={},
         description="Unallocated claims expense paid in each calendar year, for all segments "
         "together: {2023 = 410000, 2024 = 430000}.",
     )
     ulae_method: Literal["paid_to_paid", "kittel"] = Field(
-        "paid_to_paid",
+        default="paid_to_paid",
         description="Sets ulae_paid against claims paid, or against the mean of paid and reported.",
     )
     ulae_ratio: float | None = Field(
-        None, ge=0, le=1, description="A typed ratio of unallocated expense to claims instead."
+        default=None,
+        ge=0,
+        le=1,
+        description="A typed ratio of unallocated expense to claims instead.",
     )
 
     @model_validator(mode="after")

@@ -16,12 +16,14 @@ Smoothing = Literal["none", "exponential", "inverse_power", "weibull", "king_har
 class Exclusion(Section):
     """Link ratios to leave out: those that fit every key given."""
 
-    origin: PeriodsKey | None = Field(None, description="An origin, or a range of them.")
-    age: int | None = Field(None, ge=1, description="The age in months at which the ratio starts.")
-    diagonal: PeriodsKey | None = Field(
-        None, description="A calendar period or a date: the ratios that develop during it."
+    origin: PeriodsKey | None = Field(default=None, description="An origin, or a range of them.")
+    age: int | None = Field(
+        default=None, ge=1, le=9999, description="The age in months at which the ratio starts."
     )
-    reason: str | None = Field(None, description="Why; shown beside the ratio.")
+    diagonal: PeriodsKey | None = Field(
+        default=None, description="A calendar period or a date: the ratios that develop during it."
+    )
+    reason: str | None = Field(default=None, description="Why; shown beside the ratio.")
 
     @model_validator(mode="after")
     def _names_something(self) -> Self:
@@ -37,12 +39,20 @@ class Exclusion(Section):
 class Factor(Section):
     """The choice for one span of ages. A bare number is `factor`; a bare name is `average`."""
 
-    factor: float | None = Field(None, gt=0, le=1e9, description="The typed factor over the span.")
-    average: Average | None = Field(None, description="The average for these ages.")
-    last: int | None = Field(None, ge=0, description="As in [development], for these ages.")
-    drop_high: int | None = Field(None, ge=0, description="As in [development], for these ages.")
-    drop_low: int | None = Field(None, ge=0, description="As in [development], for these ages.")
-    reason: str | None = Field(None, description="Why; shown beside the factor.")
+    factor: float | None = Field(
+        default=None, gt=0, le=1e9, description="The typed factor over the span."
+    )
+    average: Average | None = Field(default=None, description="The average for these ages.")
+    last: int | None = Field(
+        default=None, ge=0, le=9999, description="As in [development], for these ages."
+    )
+    drop_high: int | None = Field(
+        default=None, ge=0, le=9999, description="As in [development], for these ages."
+    )
+    drop_low: int | None = Field(
+        default=None, ge=0, le=9999, description="As in [development], for these ages."
+    )
+    reason: str | None = Field(default=None, description="Why; shown beside the factor.")
 
     @property
     def averaging(self) -> dict[str, Any]:
@@ -66,36 +76,47 @@ def _factor(value: Any) -> Any:
 class Development(Section):
     """How link ratios become selected factors."""
 
-    average: Average = Field("volume", description="How each age's link ratios are averaged.")
-    last: int = Field(0, ge=0, description="Use only the latest n link ratios; 0 uses all.")
-    drop_high: int = Field(0, ge=0, description="How many of the highest link ratios to drop.")
-    drop_low: int = Field(0, ge=0, description="How many of the lowest link ratios to drop.")
+    average: Average = Field(
+        default="volume", description="How each age's link ratios are averaged."
+    )
+    last: int = Field(
+        default=0, ge=0, le=9999, description="Use only the latest n link ratios; 0 uses all."
+    )
+    drop_high: int = Field(
+        default=0, ge=0, le=9999, description="How many of the highest link ratios to drop."
+    )
+    drop_low: int = Field(
+        default=0, ge=0, le=9999, description="How many of the lowest link ratios to drop."
+    )
     exclude: list[Exclusion] = Field(
-        [],
+        default=[],
         description='Link ratios to leave out: [{origin = "2021", age = 12}, {diagonal = "2020"}].',
     )
     factors: dict[AgesKey, Annotated[Factor, BeforeValidator(_factor)]] = Field(
-        {},
+        default={},
         description="A typed factor or an average for each span of ages in months: "
         '{12-24 = 1.5, 24-48 = "median", 48-60 = {last = 3}, 120-ult = 1.02}.',
     )
     pattern: dict[
         Annotated[int, Field(ge=1, le=9999)], Annotated[float, Field(ge=1e-6, le=1e3)]
     ] = Field(
-        {},
+        default={},
         description="A supplied pattern, as the share developed at each age in months: "
         "{12 = 0.4, 24 = 0.8, 36 = 0.95}. What lies past the triangle is the tail.",
     )
-    smoothing: Smoothing = Field("none", description="A curve that replaces the averages.")
+    smoothing: Smoothing = Field(default="none", description="A curve that replaces the averages.")
     smooth_from: int | None = Field(
-        None, ge=1, description="The age in months at which smoothing starts. Unset, one origin."
+        default=None,
+        ge=1,
+        le=9999,
+        description="The age in months at which smoothing starts. Unset, one origin.",
     )
 
     def spans(self) -> list[tuple[Span, Factor]]:
         """`pattern` and `factors` as spans that do not overlap. The narrower of two wins."""
         shares = [*sorted(self.pattern.items()), (OPEN, 1.0)]
         chosen = {
-            Span(start, end): Factor(factor=after / before)
+            Span(start, end): Factor.model_validate({"factor": after / before})
             for (start, before), (end, after) in pairwise(shares)
         }
         for key, factor in sorted(self.factors.items(), key=lambda pair: -ages(pair[0]).months):
@@ -135,21 +156,27 @@ class Tail(Section):
     """Development past the triangle's last age."""
 
     factor: float | None = Field(
-        None,
+        default=None,
         gt=0,
         le=1e9,
         description="A typed factor from the last age to ultimate; 1 means no tail. With no factor "
         "and no curve, the selected reserve keeps the case reserves still open at the last age.",
     )
-    curve: Curve | None = Field(None, description="A curve fitted to the selected factors.")
+    curve: Curve | None = Field(default=None, description="A curve fitted to the selected factors.")
     fit_from: int | None = Field(
-        None, ge=1, description="The first age in months that the curve fits. Unset, one origin."
+        default=None,
+        ge=1,
+        le=9999,
+        description="The first age in months that the curve fits. Unset, one origin.",
     )
     fit_to: int | None = Field(
-        None, ge=1, description="The last age in months that the curve fits. Unset, the last."
+        default=None,
+        ge=1,
+        le=9999,
+        description="The last age in months that the curve fits. Unset, the last.",
     )
     until: int | None = Field(
-        None,
+        default=None,
         ge=1,
         le=2400,
         description="The age in months at which the curve ends. Unset, 100 years past the last.",

@@ -15,31 +15,34 @@ class Expected(Section):
     """The expected ratio of claims to exposure, for expected claims and Bornhuetter-Ferguson."""
 
     ratio: Ratios | None = Field(
-        None,
+        default=None,
         description="The plan ratio: 0.65 for every origin, or by origin, as {2023 = 0.62}. An "
         "origin that is not listed takes the nearest earlier one's, moved by trend and prices.",
     )
-    trend: float = Field(0, gt=-1, le=10, description="Yearly change in claims cost: 0.04 is 4%.")
+    trend: float = Field(
+        default=0, gt=-1, le=10, description="Yearly change in claims cost: 0.04 is 4%."
+    )
     price_changes: Changes = Field(
-        {}, description="Achieved change in earned price, from each period on: {2024 = 0.03}."
+        default={},
+        description="Achieved change in earned price, from each period on: {2024 = 0.03}.",
     )
     planned_price_changes: Changes = Field(
-        {},
+        default={},
         description="The price change that each period's plan ratio assumed. That ratio is "
         "multiplied by (1 + planned) / (1 + achieved).",
     )
     industry_ratio: Ratios | None = Field(
-        None,
+        default=None,
         description="The industry's ratio, for every origin or by origin. Unset, the exposure "
         "file's industry_ratio column.",
     )
     own: Literal["pooled", "origin"] = Field(
-        "pooled",
+        default="pooled",
         description="Own experience is the chain ladder ultimates over exposure: of all origins "
         "together, or of each by itself.",
     )
     weights: dict[Literal["plan", "industry", "own"], Annotated[float, Field(ge=0)]] | None = Field(
-        None,
+        default=None,
         description="The blend, as relative weights: {industry = 1, own = 1}. Unset, the plan "
         "ratio if one is set, else the industry ratio if one is set here, else own experience.",
     )

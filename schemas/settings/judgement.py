@@ -34,7 +34,7 @@ class MeasureJudgement(Section):
     tail: Tail = Field(default_factory=Tail)
     expected: Expected = Field(default_factory=Expected)
     options: dict[str, dict[str, Any]] = Field(
-        {}, description="Each method's own options, as [options.<method>]."
+        default={}, description="Each method's own options, as [options.<method>]."
     )
 
 
@@ -60,11 +60,13 @@ class Judgement(MeasureJudgement):
 class SegmentJudgement(Judgement):
     """One segment's overrides, and within them each measure's."""
 
-    paid: MeasureJudgement | None = Field(None, description="Overrides for paid.")
-    reported: MeasureJudgement | None = Field(None, description="Overrides for reported.")
-    expense: MeasureJudgement | None = Field(None, description="Overrides for expense.")
-    reported_count: MeasureJudgement | None = Field(None, description="For reported counts.")
-    closed_count: MeasureJudgement | None = Field(None, description="For closed counts.")
+    paid: MeasureJudgement | None = Field(default=None, description="Overrides for paid.")
+    reported: MeasureJudgement | None = Field(default=None, description="Overrides for reported.")
+    expense: MeasureJudgement | None = Field(default=None, description="Overrides for expense.")
+    reported_count: MeasureJudgement | None = Field(
+        default=None, description="For reported counts."
+    )
+    closed_count: MeasureJudgement | None = Field(default=None, description="For closed counts.")
 
 
 class _Merged(NamedTuple):
@@ -76,15 +78,15 @@ class JudgementSettings(Judgement):
     """The defaults, then overrides by measure, by segment, and by segment and measure."""
 
     measures: dict[Measure, MeasureJudgement] = Field(
-        {}, description="Overrides by measure, such as [measures.paid.development]."
+        default={}, description="Overrides by measure, such as [measures.paid.development]."
     )
     segments: dict[str, SegmentJudgement] = Field(
-        {},
+        default={},
         description="Overrides by segment, such as [segments.motor.tail], and by segment and "
         "measure, such as [segments.motor.paid.development].",
     )
     amendments: dict[str, dict[int, SegmentJudgement]] = Field(
-        {},
+        default={},
         description="Numbered changes on top of a segment's overrides, applied in order, such as "
         "[amendments.motor.1.paid.development]. The report offers them, as TOML allows a table "
         "only once.",

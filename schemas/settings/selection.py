@@ -13,21 +13,22 @@ class Choice(Section):
     """Where an ultimate comes from. A bare name is `method`; a list is an even blend."""
 
     method: SourceKey | None = Field(
-        None,
+        default=None,
         description='"auto"; "reported" or "paid" to date; or a method, as "mack", "mack:paid" '
         'or "mack:paid:claim" (method, measure, adjustment).',
     )
     weights: dict[SourceKey, Annotated[float, Field(ge=0)]] | None = Field(
-        None, description='A blend, as relative weights: {"mack:paid" = 1, "cape_cod:paid" = 2}.'
+        default=None,
+        description='A blend, as relative weights: {"mack:paid" = 1, "cape_cod:paid" = 2}.',
     )
-    ultimate: float | None = Field(None, description="A typed ultimate, for one origin.")
+    ultimate: float | None = Field(default=None, description="A typed ultimate, for one origin.")
     as_of: date | None = Field(
-        None, description="The valuation date that the typed ultimate was made for."
+        default=None, description="The valuation date that the typed ultimate was made for."
     )
     currency: str | None = Field(
-        None, description="The typed ultimate's currency, where its segment has several."
+        default=None, description="The typed ultimate's currency, where its segment has several."
     )
-    reason: str | None = Field(None, description="Why; required with a typed ultimate.")
+    reason: str | None = Field(default=None, description="Why; required with a typed ultimate.")
 
     @property
     def blend(self) -> dict[str, float]:
@@ -67,21 +68,21 @@ class SelectionRules(Section):
     """The selected ultimate of each origin: by `origins`, else by `ages`, else by `method`."""
 
     method: Chosen | None = Field(
-        None,
+        default=None,
         description='The choice for every origin, such as "chain_ladder:paid" or a list to blend. '
         'Unset, "auto": best, else the reported chain ladder, else the paid one.',
     )
     ages: dict[AgesKey, Chosen] = Field(
-        {},
+        default={},
         description="A choice for the origins older than the first age in months and no older "
         'than the second: {0-24 = "bornhuetter_ferguson"}.',
     )
     origins: dict[PeriodsKey, Chosen] = Field(
-        {},
+        default={},
         description='A choice by origin or range: {-2019 = "reported", 2023 = "cape_cod:paid"}.',
     )
     expense: Chosen | None = Field(
-        None,
+        default=None,
         description='The method or blend for the expense reserve; "paid" for none. Unset, '
         "expense_ratio, else the chain ladder on expense.",
     )
@@ -101,7 +102,7 @@ class Reinsurance(Section):
     share: (
         Annotated[dict[PeriodsKey, Annotated[float, Field(ge=0, le=1)]], OneOrByOrigin] | None
     ) = Field(
-        None,
+        default=None,
         description="The share recovered: 0.25 for every origin, or by origin, as "
         "{-2021 = 0.25, 2022- = 0.3}. An origin that is not listed recovers nothing.",
     )

@@ -1,5 +1,6 @@
 import json
 import pickle
+import re
 from datetime import date
 
 import pytest
@@ -8,6 +9,7 @@ from schemas.errors import SettingsError
 from schemas.settings import Settings
 from schemas.settings.keys import OPEN, periods
 from tests.judged import settings_of
+from tests.paths import ROOT
 
 LAYERS = """
 [development]
@@ -172,3 +174,11 @@ def test_periods(key, first, months):
 def test_a_wrong_setting_says_what_would_be_right(text, message):
     with pytest.raises(SettingsError, match=message):
         settings_of(text)
+
+
+@pytest.mark.parametrize("page", ["judgement", "balance-sheet"])
+def test_the_examples_in_the_docs_are_valid(page):
+    examples = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / f"{page}.md").read_text(), re.S)
+    assert examples
+    for text in examples:
+        assert settings_of(text) != Settings()

@@ -137,6 +137,17 @@ def test_a_tail_that_is_set_replaces_the_default(tail, factor):
     assert not found(selection.checks, "still_developing")
 
 
+def test_a_tail_on_reported_alone_reaches_a_paid_estimate():
+    text = "selection.method = 'chain_ladder:paid'\nmeasures.reported.tail.factor = 1.05"
+    assert selected(text).tail[0] == pytest.approx(0.15 * REPORTED_ULTIMATE)
+
+
+@pytest.mark.parametrize(("factor", "warnings"), [(1.02, 1), (1.12, 0)])
+def test_a_tail_that_does_not_cover_the_oldest_case_reserve_is_flagged(factor, warnings):
+    selection = selected(f"selection.method = 'chain_ladder:paid'\ntail.factor = {factor}")
+    assert len(found(selection.checks, "tail_below_case")) == warnings
+
+
 def test_one_open_claim_in_a_tiny_oldest_origin_does_not_double_the_reserve():
     selection = selected(
         "selection.method = 'chain_ladder:paid'",

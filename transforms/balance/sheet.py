@@ -72,7 +72,7 @@ def cashflow_rows(selection: Selection, shares: Array, rates: Rates) -> pl.DataF
     share = shares[segment, origin, period]
     payment = unpaid[segment, origin] * share
     step = grid.development_months
-    firsts = month_number(grid.valuation_date) + 1 + step * np.arange(shares.shape[2])
+    firsts = [month_number(grid.valuation_date) + 1 + step * n for n in range(shares.shape[2])]
     factor = rates.factors(_middles(shares, step))[period]
     return pl.DataFrame(
         {

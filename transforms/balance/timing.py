@@ -36,6 +36,8 @@ def payment_shares(triangle: Triangle, tail_months: int) -> Array:
     shares[:, origins[:, None], tail_start[:, None] + np.arange(len(over_tail))] += (
         tail[:, :, None] * over_tail
     )
+    # Equal shares can differ in their last digit, which is no payment.
+    shares[shares < 1e-12] = 0
     finished = shares.sum(axis=2) < 1e-9
     shares[finished] = np.pad(over_year, (0, count - len(over_year)))
     return shares / shares.sum(axis=2, keepdims=True)

@@ -18,6 +18,7 @@ from transforms.booked.exposure import exposure_by_origin
 from transforms.booked.history_start import find_history, history_check
 from transforms.booked.periods import History, Periods, months
 from transforms.booked.regroup import KEYS
+from transforms.development.months_of_age import by_month_of_age
 from transforms.grid import Array, Grid
 from transforms.months import month_number
 from transforms.triangle import AMOUNTS, MEASURES, Triangle
@@ -64,6 +65,7 @@ def build_book(
             truncated=bool(history and not history.opening_balances and not grid.is_complete),
             seed=settings.reserving.seed,
         )
+        triangle = triangle.with_(by_month_of_age=by_month_of_age(triangle, monthly, periods))
         triangles.append(_filled(triangle, measures, cells, elapsed, by_origin))
     unknown = max(int((grid.past & ~grid.known).sum()) for grid in grids.values())
     if history and unknown:

@@ -97,7 +97,7 @@ def _select(triangle: Triangle) -> Pattern:
     tail = np.ones(len(factors))
     if spans := typed_spans(development):
         own = whole_share(factors, tail, from_nothing & ~replaced)
-        typed = apply_typed(spans, factors, own, grid)
+        typed = apply_typed(spans, factors, own, triangle)
         factors, tail = typed.factors, typed.tail
         replaced |= typed.from_start
         notes += [(np.ones(len(tail), dtype=bool), text) for text in typed_notes(spans, grid)]
@@ -161,9 +161,9 @@ def _link_notes(
     carried = (triangle.latest != 0).astype(float) @ ahead.astype(float) > 0
     notes: list[Remark] = [
         (
-            (mask & (carried if cause == NOTHING_YET else needed)).any(axis=1),
+            np.any(mask & (carried if cause == NOTHING_YET else needed), axis=1),
             f"A factor is set to 1 where {cause}.",
         )
         for cause, mask in set_to_one.items()
     ]
-    return notes + [((mask & needed).any(axis=1), text) for text, mask in marked.items()]
+    return notes + [(np.any(mask & needed, axis=1), text) for text, mask in marked.items()]

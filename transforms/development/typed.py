@@ -1,7 +1,8 @@
 """Typed factors on a grid whose ages need not be those they were typed for.
 
 A typed factor fixes the development between its two ages. Within them, and from them to the
-nearest ages of the grid, the share developed follows the shape of the segment's own pattern.
+nearest ages of the grid, the share developed follows the shape of the segment's own pattern:
+month by month where a ledger shows it, and along a curve where only the triangle does.
 """
 
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ import numpy as np
 from schemas.settings.development import Development
 from schemas.settings.keys import Span
 from transforms.grid import Array, Grid
+from transforms.triangle import Triangle
 
 
 @dataclass(frozen=True)
@@ -42,12 +44,15 @@ def is_interpolated(span: Span, factor: float, grid: Grid) -> bool:
     return span != (start, end) or touched.sum() > 1
 
 
-def apply_typed(spans: dict[Span, float], factors: Array, share: Array, grid: Grid) -> Typed:
+def apply_typed(
+    spans: dict[Span, float], factors: Array, share: Array, triangle: Triangle
+) -> Typed:
     """`factors` and the (S, A) `share` developed are the segment's own, with no tail."""
+    grid = triangle.grid
     last_age = grid.ages[-1]
     ends = [age for span in spans for age in span if age < last_age]
     knots = np.union1d(grid.ages, ends).astype(int)
-    own = _own_share_at(knots, share, grid)
+    own = _own_share_at(knots, share, triangle)
     steps = np.divide(own[:, 1:], own[:, :-1], out=np.ones_like(own[:, 1:]), where=own[:, :-1] > 0)
     tail = np.ones(len(factors))
     touched, from_start = np.zeros((2, len(grid.ages) - 1), dtype=bool)
@@ -80,15 +85,36 @@ def _progress(own: Array, ages: Array, factor: float, runs_on: bool) -> Array:
     return np.divide(moved, moved[:, -1:], out=evenly, where=moved[:, -1:] > 1e-12)
 
 
-def _own_share_at(ages: Array, share: Array, grid: Grid) -> Array:
+def _own_share_at(ages: Array, share: Array, triangle: Triangle) -> Array:
+    """(S, n) the share developed at ages that include the grid's."""
+    grid = triangle.grid
+    if len(ages) == len(grid.ages):
+        return share
+    cell = np.searchsorted(grid.ages, ages)
+    start = np.append(0, grid.ages)[cell]
+    done = np.full((len(share), len(ages)), np.nan)
+    for each, segment in enumerate(triangle.segments):
+        monthly = triangle.by_month_of_age.get((segment, triangle.measure))
+        if monthly is not None:
+            # Sizes, not signs, so that a reversal cannot take the share outside its cell.
+            moved = np.append(0, np.abs(monthly).cumsum())
+            part, whole = moved[ages] - moved[start], moved[grid.ages[cell]] - moved[start]
+            evenly = (ages - start) / (grid.ages[cell] - start)
+            done[each] = np.divide(part, whole, out=evenly, where=whole > 0)
+    before = np.pad(share, ((0, 0), (1, 0)))[:, cell]
+    own = before + done * (share[:, cell] - before)
+    return (
+        np.where(np.isnan(own), _on_a_cubic(ages, share, grid), own) if np.isnan(own).any() else own
+    )
+
+
+def _on_a_cubic(ages: Array, share: Array, grid: Grid) -> Array:
     """(S, n) the share developed between the grid's ages, by a monotone cubic.
 
     While an origin is under way its share grows because accidents keep coming, and that stops at
     once when it ends. So the cubic goes through the share of the accidents so far, against their
     mean age, which has no such corner.
     """
-    if len(ages) == len(grid.ages):
-        return share
     from scipy.interpolate import PchipInterpolator
 
     def happened(age: Array) -> Array:

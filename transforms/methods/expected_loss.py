@@ -109,7 +109,7 @@ def cape_cod(triangle: Triangle, options: CapeCodOptions) -> Projection:
     """
     levels = level(triangle.judgement.expected, origin_starts(triangle.grid), options.trend)
     values = pooled_ratio(triangle, levels, options.decay)
-    ratio = Ratio(values, [(np.isnan(values).any(axis=1), NO_EXPERIENCE)])
+    ratio = Ratio(values, [(np.any(np.isnan(values), axis=1), NO_EXPERIENCE)])
     return _with_prior(triangle, selected_pattern(triangle), ratio)
 
 
@@ -164,6 +164,6 @@ def _with_prior(
     )
     if iterations == 1:
         return projection
-    swings = (to_come < -1).any(axis=1)
+    swings = np.any(to_come < -1, axis=1)
     reason = "Amounts fall by over half, so the iterations swing apart. Use a rebuilt triangle."
     return replace(projection, refused=[*projection.refused, (swings, reason)])

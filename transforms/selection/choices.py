@@ -23,7 +23,7 @@ class Chosen:
 
 
 def automatic() -> Choice:
-    return Choice(method="auto")
+    return Choice.model_validate({"method": "auto"})
 
 
 def origins_aged(key: str, grid: Grid) -> Array:

@@ -16,6 +16,7 @@ from transforms.development import links, selected_pattern
 from transforms.development.averaged import CANCELLING, EMPTIED
 from transforms.development.pattern import typed_notes
 from transforms.development.typed import typed_spans
+from transforms.grid import Array
 from transforms.methods.registry import find_method
 from transforms.origin_keys import origins_in
 from transforms.selection.choices import origin_choices, origins_aged
@@ -140,7 +141,7 @@ def _typed_ultimates(settings: JudgementSettings, triangles: Sequence[Triangle])
 def _pattern_checks(triangle: Triangle) -> Iterator[Check]:
     grid, development = triangle.grid, triangle.judgement.development
     every = np.ones(len(triangle.segments), dtype=bool)
-    findings = [
+    findings: list[tuple[str, Array, str]] = [
         ("factors_interpolated", every, note)
         for note in typed_notes(typed_spans(development), grid)
     ]
@@ -156,12 +157,12 @@ def _pattern_checks(triangle: Triangle) -> Iterator[Check]:
         emptied = selected_pattern(triangle).set_to_one[EMPTIED]
         starts = ", ".join(map(str, grid.ages[:-1][emptied.any(axis=0)]))
         detail = f"Every link ratio from age {starts} is excluded, so the factor is 1."
-        findings.append(("factors_emptied", emptied.any(axis=1), detail))
+        findings.append(("factors_emptied", np.any(emptied, axis=1), detail))
     if triangle.measure in TO_DATE:
         detail = f"{CANCELLING} See bi.factors, and exclude those ratios or type the factor."
         pattern = selected_pattern(triangle)
         unstable = pattern.marked[CANCELLING] & grid.future[:, 1:].any(axis=0)
-        findings.append(("factors_unstable", unstable.any(axis=1), detail))
+        findings.append(("factors_unstable", np.any(unstable, axis=1), detail))
     for name, segments, detail in findings:
         for each in np.flatnonzero(segments):
             segment = triangle.segments[each]

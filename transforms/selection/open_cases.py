@@ -31,13 +31,18 @@ def open_share(triangle: Triangle) -> Array:
 
 
 def open_at_last_age(triangle: Triangle) -> Array:
-    """(S, O) the open share of each reported ultimate, and no more than it leaves unpaid."""
+    """(S, O) the open share of each reported ultimate, and no more than it leaves unpaid.
+
+    A tail set on reported comes on top, as it too is paid after the last age.
+    """
     paid, reported = triangle.of("paid", "none"), triangle.of("reported", "none")
     case = reported.booked_latest - paid.booked_latest
-    to_come = estimate(reported, "chain_ladder").future.sum(axis=2)
+    developed = estimate(reported, "chain_ladder")
+    to_come = developed.future.sum(axis=2)
     amount = open_share(triangle)[:, None] * (reported.latest + to_come)
     is_oldest = triangle.grid.last == len(triangle.grid.ages) - 1
-    return np.maximum(np.where(is_oldest, case, np.minimum(amount, case + to_come)), 0)
+    still_open = np.where(is_oldest, case, np.minimum(amount, case + to_come))
+    return np.maximum(np.maximum(still_open, 0) + developed.tail, 0)
 
 
 def default_tail(result: Estimate) -> Array:

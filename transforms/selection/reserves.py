@@ -65,6 +65,7 @@ def select(triangle: Triangle, methods: Collection[str]) -> Selection:
     unpaid = chosen.ultimate - paid
     _check_negative(sources, unpaid)
     _check_oldest(sources, reported, np.nan_to_num(reported - paid), chosen.tail)
+    _check_tail_covers_case(sources, unpaid, reported - paid, reported)
     reserves = origin_rows(
         triangle,
         paid=paid,
@@ -121,6 +122,22 @@ def _check_negative(sources: Sources, unpaid: Array) -> None:
             "right only if salvage or recoveries are still to come."
         )
         sources.report("negative_unpaid", "warning", segment, detail, amount, int(origins.sum()))
+
+
+def _check_tail_covers_case(sources: Sources, unpaid: Array, case: Array, reported: Array) -> None:
+    """A tail meant for reported amounts is too short for paid ones, and replaces the default."""
+    triangle, grid = sources.triangle, sources.triangle.grid
+    if triangle.measure != "paid" or not tail_is_set(triangle.judgement, grid):
+        return
+    oldest = grid.last.argmax()
+    lacking = (case - unpaid)[:, oldest]
+    for segment in np.flatnonzero(lacking > STILL_DEVELOPING * np.abs(reported[:, oldest]) + CENT):
+        detail = (
+            f"The oldest origin has {case[segment, oldest]:,.2f} of case reserve, but only "
+            f"{unpaid[segment, oldest]:,.2f} is selected as unpaid. The tail may be too short: "
+            "paid usually needs a longer one than reported, under [measures.paid.tail]."
+        )
+        sources.report("tail_below_case", "warning", segment, detail, lacking[segment])
 
 
 def _check_oldest(sources: Sources, reported: Array, case: Array, tail: Array) -> None:

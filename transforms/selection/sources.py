@@ -25,7 +25,7 @@ class Figure:
 
     @property
     def ok(self) -> Array:
-        return ~np.isnan(self.ultimate).any(axis=1)
+        return ~np.isnan(self.ultimate.sum(axis=1))
 
     def otherwise(self, other: "Figure") -> "Figure":
         """This figure where it exists, else the other, with the reason why."""
@@ -68,7 +68,7 @@ class Sources:
         self,
         name: str,
         status: Status,
-        segment: int,
+        segment: int | np.integer,
         detail: str,
         amount: float | None = None,
         count: int | None = None,

@@ -1,0 +1,45 @@
+"""How a ledger's amounts fall by single months of age, to interpolate typed factors by."""
+
+import numpy as np
+import polars as pl
+
+from transforms.booked.periods import Periods, months
+from transforms.development.typed import typed_spans
+from transforms.grid import Array
+from transforms.months import month_number
+from transforms.triangle import MEASURES, Triangle
+
+
+def by_month_of_age(
+    triangle: Triangle, monthly: pl.DataFrame, periods: Periods
+) -> dict[tuple[str, str], Array]:
+    """For each segment and measure, the known cells' increments at ages 1, 2, … months.
+
+    Only measures that have factors typed for other ages than the grid's need them.
+    """
+    grid = triangle.grid
+    between = set(range(grid.ages[-1])) - set(grid.ages.tolist())
+    measures = [
+        name
+        for name in MEASURES
+        if any(between & set(span) for span in typed_spans(triangle.judgements[name].development))
+    ]
+    if not measures:
+        return {}
+    place = periods.place("month")
+    rows = (
+        monthly.filter(
+            pl.col("currency") == triangle.currency, pl.col("segment").is_in(triangle.segments)
+        )
+        .with_columns(**place, month_of_age=months("month") - place["origin"])
+        .group_by("segment", "origin", "age", "month_of_age")
+        .agg(pl.col(measures).sum().cast(pl.Float64))
+        .sort("segment", "origin", "month_of_age")
+    )
+    origin = (rows["origin"].to_numpy() - month_number(grid.origins[0])) // grid.origin_months
+    rows = rows.filter(grid.known[origin, rows["age"].to_numpy()])
+    return {
+        (str(segment), name): np.bincount(part["month_of_age"], part[name], grid.ages[-1])
+        for (segment,), part in rows.group_by("segment")
+        for name in measures
+    }
