@@ -5,7 +5,8 @@ import polars as pl
 
 from transforms.frames import segment_rows
 from transforms.grid import Array
-from transforms.methods._columns import cumulative, divide, increments, volume_factors, without_dust
+from transforms.methods._arrays import divide
+from transforms.methods._columns import cumulative, increments, volume_factors, without_dust
 from transforms.triangle import COUNTS, Triangle
 
 LEVEL = 0.05
@@ -50,7 +51,7 @@ def _fitted_rows(triangle: Triangle) -> pl.DataFrame:
     percentiles = np.where(actual < 0, 0, below + step * (gammaincc(events + 1, expected) - below))
 
     ordered = np.sort(np.where(counted, percentiles, np.nan), axis=1)
-    share = divide(np.ones(1), cells)[:, None]
+    share = divide(1, cells)[:, None]
     gaps = (np.arange(ordered.shape[1]) + 0.5) * share - ordered
     distance = np.nan_to_num(np.abs(gaps) + share / 2).max(axis=1, initial=0)
     critical, p_value = _kolmogorov(distance, cells)
@@ -66,7 +67,7 @@ def _chain_ladder_means(triangle: Triangle) -> Array:
     amounts = cumulative(triangle)
     factors, has_factor = volume_factors(amounts, triangle.grid.linked)
     grows = (amounts[:, :, 1:] * triangle.grid.linked).sum(axis=1) > 0
-    back = np.where(~has_factor & grows, 0, divide(np.ones(1), factors))
+    back = np.where(~has_factor & grows, 0, divide(1, factors))
     developed = np.pad(back, ((0, 0), (0, 1)), constant_values=1)[:, ::-1].cumprod(axis=1)[:, ::-1]
     ultimate = divide(amounts[:, :, -1], developed[:, triangle.grid.last])
     return without_dust(increments(ultimate[:, :, None] * developed[:, None]))

@@ -1,14 +1,14 @@
-"""Small array operations that the stochastic methods share."""
+"""Small array operations that the methods share."""
 
 import numpy as np
 
 from transforms.grid import Array
 
 
-def divide(top: Array | float, bottom: Array) -> Array:
-    """top / bottom, and 0 where bottom is 0."""
+def divide(top: Array | float, bottom: Array, otherwise: float = 0.0) -> Array:
+    """top / bottom, and `otherwise` where bottom is 0."""
     shape = np.broadcast_shapes(np.shape(top), np.shape(bottom))
-    return np.divide(top, bottom, out=np.zeros(shape), where=bottom != 0)
+    return np.divide(top, bottom, out=np.full(shape, float(otherwise)), where=bottom != 0)
 
 
 def later_product(values: Array) -> Array:

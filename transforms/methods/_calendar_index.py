@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from transforms.grid import Array, Grid
-from transforms.methods._columns import divide
+from transforms.methods._arrays import divide
 
 
 @dataclass(frozen=True)

@@ -4,16 +4,11 @@ import numpy as np
 
 from transforms.development import selected_pattern
 from transforms.grid import Array
+from transforms.methods._arrays import divide
 from transforms.methods.projection import Remark
 from transforms.triangle import Triangle
 
 DUST = 1e-11  # of a segment's largest figure
-
-
-def divide(top: Array, bottom: Array, otherwise: float = 0.0) -> Array:
-    """top / bottom, and `otherwise` where the bottom is 0."""
-    out = np.full(np.broadcast_shapes(top.shape, bottom.shape), otherwise, dtype=float)
-    return np.divide(top, bottom, out=out, where=bottom != 0)
 
 
 def without_dust(values: Array, scale: Array | None = None) -> Array:
@@ -73,11 +68,13 @@ def increments(values: Array) -> Array:
 
 def ages_to_come(triangle: Triangle) -> Array:
     """(A-1,) the steps from age to age that some origin has still to take."""
-    return triangle.grid.future[:, 1:].any(axis=0)
+    return np.any(triangle.grid.future[:, 1:], axis=0)
 
 
 def unit_factor_note(triangle: Triangle, has_factor: Array) -> Remark:
-    lacking = ~has_factor & ages_to_come(triangle) & cumulative(triangle).any(axis=(1, 2))[:, None]
+    lacking = (
+        ~has_factor & ages_to_come(triangle) & np.any(cumulative(triangle), axis=(1, 2))[:, None]
+    )
     return counted_note(lacking, "Ages with no link ratio to go on, given a factor of 1: {}.")
 
 

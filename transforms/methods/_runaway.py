@@ -40,7 +40,7 @@ def runaway(triangle: Triangle, future: Array, remedy: str, may_fall: bool = Fal
 def naming_origin(triangle: Triangle, cases: Array, text: str) -> Remark:
     """A remark for the segments with any (S, O) case, with the first such origin in place of {}."""
     if not cases.any():
-        return cases.any(axis=1), text
+        return np.any(cases, axis=1), text
     grid = triangle.grid
     texts = [text.format(origin_label(origin, grid.origin_months)) for origin in grid.origins]
-    return cases.any(axis=1), [texts[first] for first in cases.argmax(axis=1).tolist()]
+    return np.any(cases, axis=1), [texts[first] for first in cases.argmax(axis=1).tolist()]

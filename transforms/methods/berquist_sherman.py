@@ -8,12 +8,12 @@ from pydantic import Field
 from schemas.settings.section import Section
 from transforms.development import selected_pattern
 from transforms.grid import Array, Grid
+from transforms.methods._arrays import divide
 from transforms.methods._columns import (
     column_mean,
     counted_note,
     cumulative,
     developed_by,
-    divide,
     increments,
     unit_factor_note,
     volume_factors,
@@ -70,7 +70,7 @@ def berquist_sherman(triangle: Triangle, options: BerquistShermanOptions) -> Pro
         cumulative(triangle.of("reported_count")),
         cumulative(triangle.of("closed_count")),
     )
-    out_of_range = ((closed < 0) | (closed > claims * (1 + 1e-9))).any(axis=2)
+    out_of_range = np.any((closed < 0) | (closed > claims * (1 + 1e-9)), axis=2)
     reason = "{} has more claims closed than reported, or fewer than 0. Check the counts."
     refused = [naming_origin(triangle, out_of_range, reason)]
     parameters: list[Parameter] = []

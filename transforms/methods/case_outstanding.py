@@ -3,11 +3,14 @@
 import numpy as np
 
 from transforms.development import selected_pattern
-from transforms.methods._columns import counted_note, cumulative, divide, increments, without_dust
+from transforms.methods._arrays import divide
+from transforms.methods._columns import counted_note, cumulative, increments, without_dust
 from transforms.methods._runaway import runaway
 from transforms.methods.projection import NotApplicableError, Parameter, Projection
 from transforms.methods.registry import NoOptions, method
 from transforms.triangle import Triangle
+
+MOST_UNRESERVED = 0.1
 
 
 @method(
@@ -48,6 +51,7 @@ def case_outstanding(triangle: Triangle, options: NoOptions) -> Projection:
     moves = (to_come & (case[:, :, :-1] != 0)).any(axis=1) | (
         to_come.any(axis=0) & (paid_next != 0)
     )
+    payments = np.abs(paid_next) * to_come.any(axis=0)
     return Projection(
         future,
         parameters=[
@@ -58,6 +62,11 @@ def case_outstanding(triangle: Triangle, options: NoOptions) -> Projection:
             (
                 moves.any(axis=1) & ~has_rates.any(axis=1),
                 "The history shows no case reserves to learn from. Use the chain ladder.",
+            ),
+            (
+                (payments * ~has_rates).sum(axis=1) > MOST_UNRESERVED * payments.sum(axis=1),
+                f"Over {MOST_UNRESERVED:.0%} of the payments came at ages with no case reserve, "
+                "and would be missed. Use the chain ladder.",
             ),
             *runaway(
                 triangle,

@@ -7,7 +7,8 @@ from pydantic import Field, field_validator
 
 from schemas.settings.section import Section
 from transforms.grid import Array
-from transforms.methods._columns import column_mean, divide, without_dust
+from transforms.methods._arrays import divide
+from transforms.methods._columns import column_mean, without_dust
 from transforms.methods._plausible import out_of_scale
 from transforms.methods.projection import NotApplicableError, Parameter, Projection, Remark
 from transforms.methods.registry import method
@@ -38,8 +39,8 @@ class StraubOptions(Section):
     )
     covariance: list[list[float]] | None = Field(
         None,
-        description="Straub's matrix C, in place of the estimate: the covariances of the increments "
-        "per exposure, times the exposure. One row and column for each age.",
+        description="Straub's matrix C, in place of the estimate: the covariances of the "
+        "increments per exposure, times the exposure. One row and column for each age.",
     )
 
     @field_validator("covariance")

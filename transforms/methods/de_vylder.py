@@ -4,7 +4,8 @@ import numpy as np
 
 from transforms.grid import Array
 from transforms.methods._alternating import NOT_SETTLED, settle
-from transforms.methods._columns import divide, without_dust
+from transforms.methods._arrays import divide
+from transforms.methods._columns import without_dust
 from transforms.methods._runaway import naming_origin, runaway
 from transforms.methods.projection import Parameter, Projection
 from transforms.methods.registry import NoOptions, method

@@ -8,13 +8,13 @@ from pydantic import Field
 from schemas.settings.section import Section
 from transforms.development import selected_pattern, selected_tail
 from transforms.grid import Array
+from transforms.methods._arrays import divide
 from transforms.methods._columns import (
     ages_to_come,
     column_mean,
     counted_note,
     cumulative,
     developed_by,
-    divide,
     increments,
     link_ratios,
     unit_factor_note,
@@ -98,4 +98,4 @@ def _mean_growth(
 ) -> tuple[Array, Array, list[Remark]]:
     growth, counted, lost = link_ratios(triangle, divide(expense, np.maximum(paid, 0)))
     counted = counted & (paid[:, :, 1:] > 0)
-    return column_mean(growth, counted), counted.any(axis=1), [lost]
+    return column_mean(growth, counted), np.any(counted, axis=1), [lost]

@@ -3,10 +3,10 @@
 import numpy as np
 
 from transforms.development import selected_pattern
+from transforms.methods._arrays import divide
 from transforms.methods._columns import (
     cumulative,
     developed_by,
-    divide,
     increments,
     unit_factor_note,
     without_dust,

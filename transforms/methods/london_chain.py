@@ -3,13 +3,13 @@
 import numpy as np
 
 from transforms.development import selected_pattern
+from transforms.methods._arrays import divide
 from transforms.methods._columns import (
     ages_to_come,
     column_line,
     column_mean,
     counted_note,
     cumulative,
-    divide,
     increments,
     unit_factor_note,
     without_dust,
@@ -56,6 +56,6 @@ def london_chain(triangle: Triangle, options: NoOptions) -> Projection:
         ),
         notes=[
             counted_note(alike, "Ages with equal amounts, fitted without an intercept: {}."),
-            unit_factor_note(triangle, used.any(axis=1)),
+            unit_factor_note(triangle, np.any(used, axis=1)),
         ],
     )

@@ -5,7 +5,8 @@ from pydantic import Field
 
 from schemas.settings.section import Section
 from transforms.adjustments.rules import overall_factor
-from transforms.methods._columns import column_mean, counted_note, divide, without_dust
+from transforms.methods._arrays import divide
+from transforms.methods._columns import column_mean, counted_note, without_dust
 from transforms.methods._runaway import naming_origin, runaway
 from transforms.methods.projection import Parameter, Projection
 from transforms.methods.registry import method
@@ -60,7 +61,9 @@ def mag(triangle: Triangle, options: MagOptions) -> Projection:
             *runaway(triangle, future, "Use a coarser grain, or the chain ladder."),
         ],
         notes=[
-            counted_note(left_out, "Cells of 0 or less left out of Q: {}."),
+            counted_note(
+                left_out, "Cells of 0 or less left out of Q, which tends to raise the reserve: {}."
+            ),
             naming_origin(triangle, unplaced, "Q is 0 at every age of {}, which gets no reserve."),
         ],
     )

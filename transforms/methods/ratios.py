@@ -8,25 +8,28 @@ from pydantic import Field
 from schemas.settings.section import Section
 from transforms.development import selected_pattern
 from transforms.grid import Array
+from transforms.methods._arrays import divide
 from transforms.methods._columns import (
     column_line,
     column_mean,
     counted_note,
     cumulative,
     developed_by,
-    divide,
     increments,
     link_ratios,
     unit_factor_note,
+    volume_factors,
     without_dust,
 )
 from transforms.methods._runaway import naming_origin, runaway
-from transforms.methods.projection import Parameter, Projection
+from transforms.methods.projection import Parameter, Projection, Remark
 from transforms.methods.registry import NoOptions, method
 from transforms.triangle import Triangle
 
 FEWEST_FOR_A_LINE = 3
 EXCLUDE = "Exclude the outlying link ratios, or use the chain ladder."
+
+UNSTEADY = "The origins do not grow at a steady rate: use the chain ladder."
 
 
 class ShareOptions(Section):
@@ -139,7 +142,7 @@ def trended_ratios(triangle: Triangle, options: NoOptions) -> Projection:
         ],
         notes=[
             lost,
-            unit_factor_note(triangle, counted.any(axis=1)),
+            unit_factor_note(triangle, np.any(counted, axis=1)),
             counted_note(
                 to_come & never_fell & (factors < 1 - 1e-9),
                 "Projected ratios below 1 at ages where none was seen: {}.",
@@ -156,7 +159,8 @@ def exponential_columns(triangle: Triangle, options: NoOptions) -> Projection:
     link ratio = the curve of the next age / the curve of this age, at the same origin
 
     A column with one cell takes B from the column before. The late curves rest on two or three
-    origins, so the method suits only a book that grows at a steady rate.
+    origins, so the method suits only a book that grows at a steady rate. It is refused where its
+    reserve differs from the chain ladder's by more than the whole of that.
     """
     amounts, grid = cumulative(triangle), triangle.grid
     first = np.broadcast_to(grid.known[:, :1], amounts[:, :, :1].shape)
@@ -177,14 +181,22 @@ def exponential_columns(triangle: Triangle, options: NoOptions) -> Projection:
             Parameter("K", np.where(cells > 0, np.exp(level), np.nan), "age"),
             Parameter("B", np.where(cells > 0, rate, np.nan), "age"),
         ],
-        refused=runaway(
-            triangle, future, "The origins do not grow at a steady rate: use the chain ladder."
-        ),
+        refused=[*runaway(triangle, future, UNSTEADY), _far_from_the_ladder(triangle, future)],
         notes=[
             counted_note(left_out, "Cumulatives of 0 or less left out of the curves: {}."),
             unit_factor_note(triangle, has_factor),
         ],
     )
+
+
+def _far_from_the_ladder(triangle: Triangle, future: Array) -> Remark:
+    """Chance in the two oldest origins compounds through all the others, often many times over."""
+    amounts = cumulative(triangle)
+    factors, _ = volume_factors(amounts, selected_pattern(triangle).used)
+    ladder = developed_by(triangle, factors)[:, :, -1] - amounts[:, :, -1]
+    gap = np.abs((future * triangle.grid.future).sum(axis=(1, 2)) - ladder.sum(axis=1))
+    far = gap > np.abs(ladder).sum(axis=1) + 1e-9 * np.abs(amounts).max(axis=(1, 2))
+    return far, f"The curves' reserve differs from the chain ladder's by over 100%. {UNSTEADY}"
 
 
 def _by_mean_ratio(triangle: Triangle, weights: Array) -> Projection:
@@ -195,7 +207,7 @@ def _by_mean_ratio(triangle: Triangle, weights: Array) -> Projection:
         future,
         parameters=[Parameter("factor", factors, "age")],
         refused=runaway(triangle, future, EXCLUDE),
-        notes=[lost, unit_factor_note(triangle, counted.any(axis=1))],
+        notes=[lost, unit_factor_note(triangle, np.any(counted, axis=1))],
     )
 
 

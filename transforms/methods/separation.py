@@ -10,8 +10,9 @@ from schemas.settings.section import Section
 from transforms.development import selected_pattern
 from transforms.grid import Array
 from transforms.methods._alternating import NOT_SETTLED, settle
+from transforms.methods._arrays import divide
 from transforms.methods._calendar_index import Index, Periods, extend_index
-from transforms.methods._columns import counted_note, developed_by, divide, without_dust
+from transforms.methods._columns import counted_note, developed_by, without_dust
 from transforms.methods._plausible import out_of_scale
 from transforms.methods._runaway import naming_origin, runaway
 from transforms.methods._two_way import TwoWay, is_connected, two_way
@@ -150,7 +151,7 @@ def _recursive_shares(table: Table) -> Array:
     reached = np.pad(back, ((0, 0), (0, 1)), constant_values=1)[:, ::-1].cumprod(axis=1)[:, ::-1]
     shares = np.diff(reached, axis=1, prepend=0)
     shares = divide(shares, np.abs(shares).sum(axis=1, keepdims=True))
-    return shares * table.cells.any(axis=(1, 2))[:, None]
+    return shares * np.any(table.cells, axis=(1, 2))[:, None]
 
 
 def _volume(triangle: Triangle, options: SeparationOptions) -> tuple[Array, list[Remark]]:
@@ -203,7 +204,7 @@ def _project(
 def _on_logs(triangle: Triangle, options: SeparationOptions, with_errors: bool) -> Projection:
     table = _table(triangle, options)
     counted = table.cells > 0
-    seen, live = counted.any(axis=2), counted.any(axis=1)
+    seen, live = np.any(counted, axis=2), np.any(counted, axis=1)
     logs = np.log(np.where(counted, table.cells, 1))
     equations = two_way(counted.astype(float))
     of_period, of_age = equations.solve(logs)
@@ -234,9 +235,7 @@ def _on_logs(triangle: Triangle, options: SeparationOptions, with_errors: bool) 
     variance = divide((residuals**2).sum(axis=(1, 2)), np.maximum(freedom, 0))
     covariance = _covariance(table.periods, projection.future, index, equations, variance)
     too_few = "There are too few positive cells to measure an error. Use separation_arithmetic."
-    left_out = counted_note(
-        left_out & live.any(axis=1)[:, None, None], "Cells of 0 or less left out: {}."
-    )
+    note = counted_note(left_out & (cells > 0)[:, None, None], "Cells of 0 or less left out: {}.")
     return replace(
         projection,
         covariance=covariance,
@@ -246,7 +245,7 @@ def _on_logs(triangle: Triangle, options: SeparationOptions, with_errors: bool) 
             ((freedom <= 0) & projection.future.any(axis=(1, 2)), too_few),
             out_of_scale(triangle, projection.future.sum(axis=2), covariance),
         ],
-        notes=[*projection.notes, left_out],
+        notes=[*projection.notes, note],
     )
 
 
@@ -257,7 +256,8 @@ def _covariance(
     origins = np.arange(future.shape[1])
     per_index = np.zeros((len(future), len(origins), len(periods.from_now)))
     cells = divide(future, index.values[:, periods.of_cell])
-    np.add.at(per_index, (slice(None), origins[:, None], periods.of_cell), cells)
+    for age, period in enumerate(periods.of_cell.T):
+        per_index[:, origins, period] += cells[:, :, age]
     by_period = per_index @ index.slopes - future @ equations.shares.mT
     fit = by_period @ equations.inverse @ by_period.mT
     fit += (future * equations.per_age[:, None]) @ future.mT

@@ -170,6 +170,11 @@ def test_payments_alone_have_no_case_reserves_to_run_off():
     )
 
 
+def test_payments_that_no_case_reserve_foretold_are_refused():
+    values = {"paid": known_part([[10, 50, 90]] * 3), "reported": known_part([[45, 50, 90]] * 3)}
+    assert "would be missed" in run("case_outstanding", values).reasons[0]
+
+
 def test_frequency_severity_by_loops():
     counts = known_part(noisy_increments(3).cumsum(axis=1).round())
     average = PAID / counts

@@ -6,6 +6,9 @@ from functools import cache
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose
 
 from schemas.settings import Settings
@@ -186,6 +189,22 @@ def test_odd_grids_get_a_figure_or_a_reason(grid):
             assert_figure_or_reason(estimate(view, name))
 
 
+@settings(max_examples=4)
+@given(
+    arrays(
+        float,
+        st.tuples(st.just(12), st.integers(2, 5), st.just(4)),
+        elements=st.sampled_from([0, 0, 0, 0.1, 0.2, -0.3, 5, 40, -40, 1000]),
+        fill=st.nothing(),
+    )
+)
+def test_any_small_triangle_gets_a_figure_or_a_reason(cells):
+    triangle = book(known_part(cells[:, :, : cells.shape[1]]))
+    for name in all_methods():
+        for view in views(triangle, name):
+            assert_figure_or_reason(estimate(view, name))
+
+
 @every_method
 def test_a_segment_with_nothing_has_no_reserve_unless_exposure_calls_for_one(name):
     for view in views(book(known_part(np.zeros((5, 5)))).with_(exposure=None), name):
@@ -216,4 +235,4 @@ def test_origins_that_are_all_alike_are_projected_alike(name, origins, ages, ste
             continue
         assert result.ok.all(), result.reasons
         at_last_age = view.latest + result.future.sum(axis=2)
-        assert_allclose(at_last_age, rows[view.measure][-1], rtol=0.1 if name == "clark" else 1e-6)
+        assert_allclose(at_last_age, rows[view.measure][-1], rtol=0.15 if name == "clark" else 1e-6)

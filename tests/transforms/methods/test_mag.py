@@ -56,7 +56,7 @@ def test_unknown_cells_count_neither_as_amounts_nor_as_shares():
 
 
 def test_left_out_cells_are_counted():
-    assert estimate(worked("raa"), "mag").reasons == ["Cells of 0 or less left out of Q: 1."]
+    assert estimate(worked("raa"), "mag").reasons[0].endswith("raise the reserve: 1.")
 
 
 def test_a_negative_total_is_refused():

@@ -172,6 +172,8 @@ def test_grossing_up_from_a_share_of_nothing_is_refused():
 
 def test_fits_that_run_away_are_refused():
     assert "negative reserve" in estimate(worked("raa"), "exponential_columns").reasons[0]
+    uneven = known_part(np.outer([1, 1.2, 1, 1, 1, 1, 1, 1], PATTERN.cumsum()))
+    assert "by over 100%" in run("exponential_columns", uneven).reasons[0]
     outlier = known_part([[1, 900, 900], [1000, 1100, 0], [1000, 0, 0]])
     assert "2003 past 5 times the largest origin" in run("link_ratio", outlier).reasons[0]
     falling = known_part([[10, 90], [10, 50], [10, 11], [10, 0]])
