@@ -28,9 +28,7 @@ from transforms.grid import Array
 YEARS = (1994, 1995, 1996, 1997)
 COMPANY_FOLDS = 5
 # The outcomes cannot tell finer steps apart.
-CHOICES = {
-    "half_life": (0.5, 1.0, 2.0, 4.0),
-}
+CHOICES = {"half_life": (0.5, 1.0, 2.0, 4.0)}
 RANGE_START = {"own_error": 1.0, "disagreement": 1.0, "systemic": 0.1, "skew": 0.5}
 ALONE_START = {"own_error_alone": 1.0, "systemic_alone": 0.1}
 
@@ -112,12 +110,8 @@ def held_out(group: Subset) -> dict[str, float]:
 
 
 def company_fold(each: Squares) -> Array:
-    companies = np.unique(squares_of_all().company)
+    companies = np.unique(sample(scored=False).company)
     return np.searchsorted(companies, each.company) % COMPANY_FOLDS
-
-
-def squares_of_all() -> Squares:
-    return sample(scored=False)
 
 
 def main() -> None:

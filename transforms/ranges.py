@@ -1,7 +1,7 @@
 """Percentiles of the unpaid amount, for each segment and for their total."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from statistics import NormalDist
 
 import numpy as np
@@ -26,7 +26,7 @@ RANGE_COLUMNS = pl.Schema(
     }
 )
 TOTAL_COLUMNS = pl.Schema(
-    {**dict(list(RANGE_COLUMNS.items())[1:]), "segments": pl.Int64, "note": pl.String}
+    [*list(RANGE_COLUMNS.items())[1:], ("segments", pl.Int64), ("note", pl.String)]
 )
 # A total of many segments is mostly their common factor, which is stratified and needs few draws.
 DRAWS, FEWEST_DRAWS, MOST_DRAWS = 2_000_000, 5_000, 100_000
@@ -95,11 +95,13 @@ def _rows(result: Estimate, unpaid: Array) -> pl.DataFrame:
     )
 
 
-def total_range_rows(rows: pl.DataFrame, settings: RangeSettings, seed: int = 0) -> pl.DataFrame:
+def total_range_rows(
+    rows: pl.DataFrame, settings: RangeSettings, seed: int = 0, triangles: Sequence[Triangle] = ()
+) -> pl.DataFrame:
     """The range of the segments' total for each currency and method, from `range_rows`.
 
     The segments are joined by a normal copula with one correlation for every pair. `segments`
-    counts those in the total, and `note` names any that have a range under other methods only.
+    counts those in the total, and `note` names any others in `rows` or in `triangles`.
     """
     frames = [pl.DataFrame(schema=TOTAL_COLUMNS)]
     if rows.is_empty():
@@ -107,6 +109,7 @@ def total_range_rows(rows: pl.DataFrame, settings: RangeSettings, seed: int = 0)
     ordered = rows.sort("currency", "method", "segment", "percentile")
     for (currency,), book in ordered.group_by("currency", maintain_order=True):
         everyone = set(book["segment"].unique())
+        everyone.update(*(each.segments for each in triangles if each.currency == currency))
         for (method,), part in book.group_by("method", maintain_order=True):
             segments = part["segment"].gather_every(len(PERCENTILES)).to_list()
             unpaid = part["unpaid"].to_numpy().reshape(len(segments), -1)

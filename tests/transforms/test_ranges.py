@@ -105,3 +105,10 @@ def test_currencies_stay_apart_and_a_missing_segment_is_named():
 def test_no_ranges_give_no_total():
     rows = range_rows(worked("raa"), ["chain_ladder"])
     assert total_range_rows(rows, RangeSettings()).is_empty()
+
+
+def test_a_segment_with_no_range_at_all_is_named_too():
+    raa = worked("raa")
+    rows = range_rows(raa, ["mack"])
+    total = total_range_rows(rows, RangeSettings(), 0, [raa, raa.with_(segments=("new",))])
+    assert total["note"][0].endswith(": new.")

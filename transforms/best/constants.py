@@ -13,17 +13,17 @@ class Fitted:
     # The estimate.
     half_life: float = 1.0  # years back at which a diagonal counts half, where the rates drift
     # The range.
-    own_error: float = 1.27  # multiple of the error that the segment's own residuals imply
-    own_error_alone: float = 2.47  # the same, where there is one measure to go on
-    disagreement: float = 1.85  # multiple of the spread between the components
-    systemic: float = 0.1  # error that no history shows, as a share of the reserve
+    own_error: float = 1.32  # multiple of the error that the segment's own residuals imply
+    own_error_alone: float = 2.42  # the same, where there is one measure to go on
+    disagreement: float = 2.14  # multiple of the spread between the components
+    systemic: float = 0.08  # error that no history shows, as a share of the reserve
     systemic_alone: float = 0.21
-    skew: float = 0.67  # how far a wide range leans to the high side; at most 1
+    skew: float = 0.63  # how far a wide range leans to the high side; at most 1
 
 
 FITTED = Fitted()
 
-# Round figures, set by reasoning and trials. The outcomes barely tell them from half or double.
+# Round figures, set by reasoning and trials. They are not refitted.
 PRIOR_CLAIMS = 10  # open claims that an age needs for its own rates to count half
 EXPECTED_SHARE = 0.5  # of the expected unpaid amount, added to case reserves as what is open
 BORROWED_DEVELOPMENT = 0.25  # of other ages' reported development, that a thin age is given
@@ -34,6 +34,7 @@ BLIND_STEP = 0.15  # the same for the amount of claims, where exposure is not gi
 PRICE_SHARE = 0.3  # of a change in exposure that may be price rather than risk
 TREND = 0.05  # prior standard deviation of the level's yearly trend
 SEASON = 0.15  # prior standard deviation of a season's level
+STRAY_CASE = 0.005  # case reserves under this share of a year's payments are not a history of them
 QUIET = 0.003  # own error, as a share of the reserve, under which data counts as noiseless
-UNSEEN_LINKS = 8  # spare link ratios over which that error falls by a factor of e
 UNSEEN_ERROR = 0.5  # error, as a share of the reserve, of a triangle too small to show its own
+UNSEEN_LINKS = 8  # spare link ratios over which that error falls by a factor of e

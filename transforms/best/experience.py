@@ -48,7 +48,7 @@ def chosen_factors(triangle: Triangle) -> Array:
     """(S, A-1) where the settings type a factor, smooth it, or ask for another average."""
     pattern, development = selected_pattern(triangle), triangle.judgement.development
     chosen = np.zeros(pattern.factors.shape, dtype=bool)
-    if development == type(development)():
+    if not development.model_dump(exclude_defaults=True):
         return chosen
     used, cumulative = pattern.used.astype(float), triangle.cumulative
     before, after = by_age(used, cumulative[:, :, :-1]), by_age(used, cumulative[:, :, 1:])

@@ -18,22 +18,28 @@ def explain(triangle: Triangle, result: Forecast) -> list[Remark]:
     shares = ratio((blend.weights * size[:, :, None]).sum(axis=1), size.sum(axis=1)[:, None])
     mixed = [
         f"Weights: paid pattern {paid:.0%}, case run-off {case:.0%}, reported {reported:.0%}; the "
-        "paid pattern counts less as an origin is paid off."
+        "steadier measure counts more, and the paid pattern less as an origin is paid off."
         for paid, case, reported in shares.tolist()
     ]
     notes: list[Remark] = [(result.with_case, mixed), (~result.with_case, _why_alone(triangle))]
     given = np.zeros(size.shape, bool) if triangle.exposure is None else triangle.exposure > 0
-    some, every = given.any(axis=1), given.all(axis=1)
+    some, every = given.sum(axis=1) > 0, given.sum(axis=1) == given.shape[1]
     return [
         *notes,
         (
             result.with_case & _has_chosen_factors(triangle),
             "A factor chosen in the settings shapes only its own measure's view.",
         ),
+        (result.with_case & _has_negative_case(triangle), "A negative case reserve counts as 0."),
         (result.capped, "Its claims are too few to measure an error, which is cut to their cost."),
         (~some, "With no exposure, expected claims follow the neighbouring origins."),
         (some & ~every, "Origins with no exposure above 0 follow their neighbours."),
     ]
+
+
+def _has_negative_case(triangle: Triangle) -> Array:
+    reported = triangle.of("reported") if triangle.has("reported") else triangle
+    return (reported.latest < triangle.latest - 1e-9 * np.abs(triangle.latest)).sum(axis=1) > 0
 
 
 def _has_chosen_factors(triangle: Triangle) -> Array:

@@ -42,10 +42,10 @@ class Forecast:
 
 def forecast(triangle: Triangle, fitted: Fitted = FITTED) -> Forecast:
     links, own = _case_links(triangle), read_experience(triangle)
-    blend = _blend(triangle, own, links, fitted, elapsed=False)
+    blend = _blend(triangle, own, links, fitted, part=False)
     if triangle.elapsed_share is not None:
-        part = read_experience(triangle, elapsed=True)
-        blend = _with_newest(blend, _blend(triangle, part, links, fitted, elapsed=True))
+        elapsed = read_experience(triangle, elapsed=True)
+        blend = _with_newest(blend, _blend(triangle, elapsed, links, fitted, part=True))
     count = own.used.sum(axis=1)
     blind = ~count.any(axis=1) & has_claims(triangle).any(axis=1)
     # A jump from a near-empty cell implies an error many times all that the book will cost.
@@ -54,11 +54,11 @@ def forecast(triangle: Triangle, fitted: Fitted = FITTED) -> Forecast:
     capped = variance > book**2
     blend.covariance[capped] *= (book[capped] ** 2 / variance[capped])[:, None, None]
     spare_links = np.maximum(count - 1, 0).sum(axis=1)
-    return Forecast(blend, links.any(axis=(1, 2)), blind, spare_links, capped)
+    return Forecast(blend, np.asarray(links.any(axis=(1, 2))), blind, spare_links, capped)
 
 
 def _case_links(triangle: Triangle) -> Array:
-    """(S, O, A-1) the observed links from the first diagonal that shows a case reserve on.
+    """(S, O, A-1) the observed links from the first diagonal that shows case reserves on.
 
     There are none in a ledger of payments alone, nor in a truncated one: there, claims reported
     before the history starts are paid inside it, so reported less paid is not the case reserve.
@@ -66,19 +66,25 @@ def _case_links(triangle: Triangle) -> Array:
     grid = triangle.grid
     if triangle.measure != "paid" or not triangle.has("reported") or triangle.truncated:
         return np.zeros((len(triangle.segments), *grid.linked.shape), dtype=bool)
-    case = triangle.of("reported").cumulative - triangle.cumulative
-    kept = (case > 1e-9 * np.abs(triangle.cumulative)) & grid.past
-    first = np.where(kept, grid.calendar, 1).min(axis=(1, 2))
+    case = np.maximum(triangle.of("reported").cumulative - triangle.cumulative, 0)
+    order = np.argsort(grid.calendar[grid.past], kind="stable")
+    diagonals, starts = np.unique(grid.calendar[grid.past][order], return_index=True)
+    held, paid = (
+        np.add.reduceat(each[:, grid.past][:, order], starts, axis=1)
+        for each in (case, np.abs(triangle.incremental))
+    )
+    least = constants.STRAY_CASE * paid * 12 / grid.development_months
+    # Sums of the same amounts in another order differ in their last digits.
+    kept = held > least + 1e-9 * paid.sum(axis=1, keepdims=True)
+    first = np.where(kept, diagonals, 1).min(axis=1)
     return grid.linked & (grid.calendar[:, :-1] >= first[:, None, None])
 
 
-def _blend(
-    triangle: Triangle, own: Experience, links: Array, fitted: Fitted, elapsed: bool
-) -> Blend:
-    with_case = links.any(axis=(1, 2))
+def _blend(triangle: Triangle, own: Experience, links: Array, fitted: Fitted, part: bool) -> Blend:
+    with_case = np.asarray(links.any(axis=(1, 2)))
     if not with_case.any():
         return alone(own, triangle.measure, fitted)
-    both = together(own, read_experience(triangle.of("reported"), elapsed), links, fitted)
+    both = together(own, read_experience(triangle.of("reported"), part), links, fitted)
     if not with_case.all():
         rest = alone(own.take(~with_case), triangle.measure, fitted)
         for field in fields(Blend):

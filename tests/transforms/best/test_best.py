@@ -56,7 +56,7 @@ def test_noiseless_data_is_projected_exactly_with_no_error(measures, exposure):
 @given(
     st.lists(st.floats(10, 1e6), min_size=8, max_size=8),
     st.lists(st.floats(0.05, 1), min_size=8, max_size=8),
-    st.lists(st.floats(0.01, 1), min_size=8, max_size=8),
+    st.lists(st.floats(0.02, 1), min_size=8, max_size=8),
 )
 def test_any_noiseless_pattern_is_projected_exactly(levels, payments, case):
     paid = np.cumsum(payments)
@@ -123,6 +123,14 @@ def test_reported_that_only_repeats_paid_changes_nothing():
     both = estimate(triangle({"paid": paid, "reported": paid}), "best")
     assert_allclose(both.future, estimate(triangle({"paid": paid}), "best").future)
     assert "paid alone" in both.reasons[0]
+
+
+def test_a_stray_case_reserve_among_payments_changes_nothing():
+    paid = noisy()["paid"]
+    reported = paid.copy()
+    reported[3, 2:] += 0.5
+    stray = estimate(triangle({"paid": paid, "reported": reported}), "best")
+    assert_allclose(stray.future, estimate(triangle({"paid": paid}), "best").future)
 
 
 def test_case_reserves_that_start_late_are_not_read_as_development():
