@@ -9,6 +9,7 @@ from pathlib import Path
 from flows.ingest import ingest
 from flows.movements import movements_since
 from flows.publish import publish
+from flows.report import write_reports
 from flows.runner import Runner
 from flows.valuation import value
 from schemas.checks import Check
@@ -59,7 +60,7 @@ def value_and_publish(
             f"Run {standing.run_id} is signed off for {as_of}, so the bi views keep showing it. "
             f"`runoff diff {standing.run_id} {run_id}` compares the two."
         )
-    outputs = [publish(project, con, runner)]
+    outputs = [publish(project, con, runner), *write_reports(project, con, run_id, runner)]
     return Run(run_id, as_of, run.results, tuple(outputs))
 
 

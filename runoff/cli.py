@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from runoff import __version__
-from runoff.commands import audit, ingest, operate, project, refresh, triangle
+from runoff.commands import audit, ingest, operate, project, refresh, report, triangle
 from runoff.console import say
 from schemas.errors import RunoffError
 
@@ -23,6 +23,7 @@ for command in (
     ingest.ingest,
     refresh.refresh,
     operate.backfill,
+    report.report,
     project.sql,
     triangle.triangle,
     triangle.methods,

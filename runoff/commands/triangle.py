@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from runoff.commands.report import Language, Noting
 from runoff.console import Lines, print_table, say
 from runoff.options import Config, Format, Overrides
 from schemas.errors import SettingsError
@@ -41,6 +42,10 @@ def triangle(
         int | None,
         typer.Option(min=1, metavar="K", help="Rank the methods on the last K diagonals instead."),
     ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write a report: .html or .xlsx.")
+    ] = None,
+    language: Language = None,
     config: Config = None,
     overrides: Overrides = None,
     format: Format = "table",
@@ -52,7 +57,12 @@ def triangle(
     if ranges and backtest:
         raise SettingsError("--ranges and --backtest print different tables. Give one of them.")
     settings = read_settings([config] if config else [], overrides or ())
-    ready = steps.read_ready(file, settings, methods, incremental, development, adjustment, Lines())
+    heard = Noting()
+    ready = steps.read_ready(file, settings, methods, incremental, development, adjustment, heard)
+    if out:
+        from flows.report import report_of_triangle
+
+        say(f"Wrote {report_of_triangle(ready, file, out, language, heard.warnings)}")
     if ranges:
         print_table(steps.ranges(ready, Lines()), format, {"percentile": 1})
     elif backtest:

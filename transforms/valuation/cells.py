@@ -10,6 +10,7 @@ from transforms.booked.book import Book
 from transforms.booked.periods import months
 from transforms.frames import cell_rows, stack
 from transforms.methods.projection import Parameter
+from transforms.report.basis import basis
 from transforms.triangle import AMOUNTS, Triangle
 from transforms.valuation.estimates import parameters_as_rows
 from transforms.valuation.results import Results
@@ -24,6 +25,7 @@ def triangle_tables(triangles: Sequence[Triangle], rebuilt: bool) -> Results:
         if (adjustment != "none") == rebuilt
     ]
     factors = [_adjustment_factors(each) for each in views if each.adjustment == "proportional"]
+    factors += [parameters_as_rows(each, "triangle", basis(each)) for each in views]
     rows = [_triangle_rows(each) for each in views]
     return Results({"triangles": stack(rows), "parameters": stack(factors)})
 

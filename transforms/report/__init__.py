@@ -1,0 +1,1 @@
+"""A run's result tables, regrouped for the page and the workbook."""

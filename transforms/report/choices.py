@@ -1,0 +1,46 @@
+"""A view's judgement link by link, as the page's what-if and the workbook's formulas start from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from schemas.settings.judgement import Judgement
+from schemas.settings.keys import Span, ages
+from transforms.development import curves, links, tail_is_set
+from transforms.development.typed import is_interpolated, links_touched, typed_spans
+from transforms.grid import Array, Grid
+
+
+@dataclass(frozen=True)
+class Choices:
+    rules: links.Rules
+    fixed: Array  # (A-1,) the factors that are typed or smoothed, and so are no plain average
+    excluded: list[tuple[int, int, str | None]]  # origin, link, reason
+    tail_is_set: bool
+    # Smoothed and interpolated factors move with the averages. A what-if holds them still, so the
+    # settings that it offers must state the whole pattern again.
+    follows_averages: bool
+    # So must they to change one factor, where the settings name spans other than single links.
+    irregular: bool
+
+
+def choices(judgement: Judgement, grid: Grid) -> Choices:
+    development = judgement.development
+    typed, is_smoothed = typed_spans(development), development.smoothing != "none"
+    fixed = curves.fitted_links(grid, development.smooth_from) & is_smoothed
+    for span in typed:
+        fixed |= links_touched(span, grid)
+    reasons = {
+        (origin, link): exclusion.reason
+        for exclusion in development.exclude
+        for origin, link in np.argwhere(links.excluded_by(exclusion, grid)).tolist()
+    }
+    single = set(map(Span, grid.ages[:-1].tolist(), grid.ages[1:].tolist()))
+    return Choices(
+        links.rules_by_age(development, grid),
+        fixed,
+        [(*cell, reason) for cell, reason in reasons.items()],
+        bool(tail_is_set(judgement, grid)),
+        is_smoothed or any(is_interpolated(span, typed[span], grid) for span in typed),
+        bool(development.pattern) or any(ages(key) not in single for key in development.factors),
+    )

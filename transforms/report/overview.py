@@ -1,0 +1,140 @@
+"""The figures of the first screen: totals, their range and their movement."""
+
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from transforms.report.segments import SEGMENT, Row, Tables, total
+
+AMOUNTS = ("paid", "case_reserve", "ibnr", "unpaid", "ultimate", "expense_reserve")
+STEPS = (
+    *("expected_payments", "actual_vs_expected", "new_accidents"),
+    *("late_booked_data", "changed_selections", "exchange_rates"),
+)
+BALANCE = (
+    *("unpaid", "expense_reserve", "ulae", "discount"),
+    *("risk_adjustment", "liability", "ceded_unpaid"),
+)
+PERCENTILES = (5.0, 25.0, 50.0, 75.0, 95.0, 99.5)
+RANGED = ("best", "mack", "bootstrap")  # the first that has a total gives the range
+ORDER = ("failed", "warning", "info", "passed")
+
+
+@dataclass(frozen=True)
+class Book:
+    """The segments of one currency, or all of them converted to the reporting currency."""
+
+    currency: str
+    segments: list[Row]
+    total: Row
+    is_converted: bool = False
+    spread: Row | None = None  # method, note, and the amount at each of the PERCENTILES
+    movement: Row | None = None  # prior_date, opening_reserve, the STEPS, closing_reserve, change
+    balance: list[Row] = field(default_factory=list)  # by segment, then the total
+
+
+def books(tables: Tables) -> list[Book]:
+    if "reserves" not in tables:
+        return []
+    method = pl.col("selected_method")
+    rows = (
+        tables["reserves"]
+        .group_by(SEGMENT)
+        .agg(
+            *map(total, (*AMOUNTS, "reported")),
+            selected_method=pl.when(method.n_unique() == 1).then(method.first()),
+        )
+        .sort("currency", "segment")
+    )
+    converted = _converted(tables)
+    found = [
+        _book(currency, own, tables, with_movement=not converted)
+        for (currency,), own in rows.partition_by("currency", as_dict=True).items()
+    ]
+    return converted + found
+
+
+def technical(tables: Tables) -> list[Row]:
+    """For each currency: its reserves by kind and method, their total, and their segments."""
+    if "technical_reserves" not in tables:
+        return []
+    return [
+        {
+            "currency": currency,
+            "kinds": rows.group_by("reserve", "method", maintain_order=True)
+            .agg(total("amount"), "segment", amounts="amount")
+            .to_dicts(),
+            "total": rows["amount"].sum(),
+        }
+        for (currency,), rows in sorted(
+            tables["technical_reserves"].partition_by("currency", as_dict=True).items()
+        )
+    ]
+
+
+def funds(tables: Tables) -> list[Row]:
+    """The last month of each catastrophe fund."""
+    if "fund_movements" not in tables:
+        return []
+    rows = tables["fund_movements"].sort("month")
+    return rows.unique(["fund", "currency"], keep="last").sort("currency", "fund").to_dicts()
+
+
+def checks(tables: Tables) -> list[Row]:
+    """The gravest first."""
+    if "checks" not in tables:
+        return []
+    gravity = pl.col("status").replace_strict(ORDER, range(len(ORDER)))
+    return tables["checks"].sort(gravity, maintain_order=True).to_dicts()
+
+
+def _converted(tables: Tables) -> list[Book]:
+    rows = tables.get("converted_reserves")
+    if rows is None or (rows["segment_currency"] == rows["currency"]).all():
+        return []
+    rows = rows.filter(pl.col("ultimate").is_not_null()).sort("segment_currency", "segment")
+    sums = rows.select(map(total, AMOUNTS)).row(0, named=True)
+    movement = _movement(tables.get("movements"))
+    return [Book(rows["currency"][0], rows.to_dicts(), sums, True, None, movement)] if sums else []
+
+
+def _book(currency: str, rows: pl.DataFrame, tables: Tables, with_movement: bool) -> Book:
+    def own(name: str) -> pl.DataFrame | None:
+        found = tables[name].filter(currency=currency) if name in tables else None
+        return found if found is not None and found.height else None
+
+    spread, movements, balance = None, own("movements") if with_movement else None, []
+    sums = rows.select(map(total, (*AMOUNTS, "reported"))).row(0, named=True)
+    if (ranges := own("ranges")) is not None and (spread := _spread(ranges)):
+        for name, percentile in (("low", PERCENTILES[0]), ("high", PERCENTILES[-2])):
+            ends = ranges.filter(method=spread["method"], percentile=percentile, is_total=False)
+            rows = rows.join(ends.select("segment", **{name: "unpaid"}), "segment", "left")
+            sums[name] = spread[percentile]
+    if movements is not None:
+        moved = (pl.col("closing_reserve") - pl.col("opening_reserve")).sum()
+        rows = rows.join(movements.group_by("segment").agg(change=moved), "segment", "left")
+        sums["change"] = movements.select(moved).item()
+    if (sheet := own("balance")) is not None:
+        balance = sheet.sort("segment").to_dicts() + sheet.select(map(total, BALANCE)).to_dicts()
+    by_segment = rows.sort("segment").to_dicts()
+    return Book(currency, by_segment, sums, False, spread, _movement(movements), balance)
+
+
+def _spread(ranges: pl.DataFrame) -> Row | None:
+    for method in RANGED:
+        rows = ranges.filter("is_total", pl.col("percentile").is_in(PERCENTILES), method=method)
+        if rows.height:
+            amounts = dict(rows.select("percentile", "unpaid").iter_rows())
+            return {"method": method, "note": rows["note"][0], **amounts}
+    return None
+
+
+def _movement(rows: pl.DataFrame | None) -> Row | None:
+    if rows is None:
+        return None
+    sums = rows.select(
+        pl.col("opening_reserve", *STEPS, "closing_reserve").sum().cast(pl.Float64),
+        pl.col("prior_date").max(),
+        notes=pl.col("note").drop_nulls().unique(maintain_order=True).implode(),
+    ).row(0, named=True)
+    return sums | {"change": sums["closing_reserve"] - sums["opening_reserve"]}

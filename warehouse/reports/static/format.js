@@ -1,0 +1,88 @@
+"use strict";
+// Words, numbers and elements. Text reaches the page as text nodes only, never as markup.
+
+const block = (id) => JSON.parse(document.getElementById(id).textContent);
+const shared = block("shared");
+const NOTHING = "–";
+
+function t(key, values = {}) {
+  return shared.words[key].replace(/\{(\w+)\}/g, (_, name) => values[name]);
+}
+
+const named = (kind, key) => shared.names[kind][key] ?? key;
+const text = (index) => shared.texts[index];
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+const range = (count) => Array.from({ length: count }, (_, index) => index);
+const isNumber = Number.isFinite;
+// A partial total would pass for a whole one.
+const total = (values) => (values.every(isNumber) ? sum(values) : null);
+
+function number(value, decimals = 0, signed = false) {
+  if (!isNumber(value)) return NOTHING;
+  const [whole, part] = Math.abs(value).toFixed(decimals).split(".");
+  const isZero = !/[1-9]/.test(whole + (part ?? ""));
+  const sign = isZero ? "" : value < 0 ? "−" : signed ? "+" : "";
+  const grouped = whole.replace(/\B(?=(\d{3})+$)/g, shared.comma ? "." : ",");
+  return sign + grouped + (part ? (shared.comma ? "," : ".") + part : "");
+}
+
+const amount = (value) => number(value, shared.decimals);
+const change = (value) => number(value, shared.decimals, true);
+
+function percent(share, signed = false) {
+  return isNumber(share) ? t("percent", { value: number(100 * share, 1, signed) }) : NOTHING;
+}
+
+/** A factor as typed, or NaN. It has no thousands, so a point is always its decimal sign. */
+function readFactor(typed) {
+  const plain = shared.comma ? typed.trim().replace(",", ".") : typed.trim();
+  const value = /^(\d+\.?\d*|\.\d+)$/.test(plain) ? Number(plain) : NaN;
+  return value > 0 && value <= 1e9 ? value : NaN;
+}
+
+function day(iso) {
+  const [y, m, d] = iso.split("-").map(Number);
+  return t("date", { d, month: shared.months[m - 1], y });
+}
+
+const month = (iso) => `${shared.months[iso.slice(5, 7) - 1].slice(0, 3)} ${iso.slice(0, 4)}`;
+
+/** el("td.strong", {title: "…"}, children…). Attributes are optional; on… ones are listeners. */
+function el(selector, ...children) {
+  const [tag, ...classes] = selector.split(".");
+  const element = document.createElement(tag);
+  if (classes.length) element.className = classes.join(" ");
+  if (children[0]?.constructor === Object) {
+    for (const [name, value] of Object.entries(children.shift())) {
+      if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+      else if (value != null && value !== "") element.setAttribute(name, value);
+    }
+  }
+  element.append(...present(children));
+  return element;
+}
+
+const present = (nodes) => nodes.flat(3).filter((node) => node || node === "");
+const note = (words) => el("p.note", words);
+const rowHead = (label) => el("th", { scope: "row" }, label);
+const heads = (labels) => el("thead", el("tr", labels.map((label) => el("th", { scope: "col" }, label))));
+
+function scrolling(table, label) {
+  const kind = table.rows.length > 26 && !table.matches(".methods") ? "div.scroll.tall" : "div.scroll";
+  return el(kind, { tabindex: "0", role: "region", "aria-label": label }, table);
+}
+
+/**
+ * A table from columns of {head, values, format, total, style}. The first labels the rows. `total`
+ * is true to add the values up, or a figure. A column with no value is left out.
+ */
+function table(columns, label) {
+  const [first, ...rest] = columns.filter((each) => each && each.values.some((value) => value != null));
+  const cell = (column, value) => el(`td${column.style ?? ""}`, (column.format ?? amount)(value));
+  const head = (column) => el(column.style?.includes("text") ? "th.text" : "th", { scope: "col" }, column.head);
+  const footing = (column) =>
+    column.total == null ? el("td") : cell(column, column.total === true ? total(column.values) : column.total);
+  const rows = first.values.map((name, at) => el("tr", rowHead(name), rest.map((each) => cell(each, each.values[at]))));
+  const foot = rest.some((each) => each.total) && el("tfoot", el("tr.total", rowHead(t("total")), rest.map(footing)));
+  return scrolling(el("table", el("thead", el("tr", [first, ...rest].map(head))), el("tbody", rows), foot), label);
+}

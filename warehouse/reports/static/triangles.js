@@ -1,0 +1,145 @@
+// The selected reserve, the triangles and their development curves.
+
+const PRINTED_AGES = 13;
+const isCount = (view) => view.measure.endsWith("_count");
+const unitsOf = (view) => (isCount(view) ? (value) => number(value) : amount);
+const printedPart = (view) => view.ages.length > PRINTED_AGES && el("p.note.only-print", t("printed_ages", { count: PRINTED_AGES }));
+
+function viewOf(segment, measure, adjustment = "none") {
+  const view = segment.views.find((each) => each.measure === measure && each.adjustment === adjustment);
+  return view && prepare(view);
+}
+
+function reserveSection({ segment }) {
+  const rows = segment.reserves;
+  if (!rows.origins.length) return note(t("no_reserve"));
+  const added = (name, style) => ({ head: t(name), values: rows[name], total: true, style });
+  const ratios = rows.exposure.map((exposure, at) => (exposure > 0 ? rows.ultimate[at] / exposure : null));
+  const overall = quotient(total(rows.ultimate), total(rows.exposure));
+  const isMixed = new Set(rows.methods).size > 1;
+  const columns = [
+    { head: t("origin"), values: rows.origins },
+    ...["paid", "case_reserve", "ibnr"].map((name) => added(name)),
+    added("unpaid", ".strong"),
+    added("ultimate"),
+    rows.tail.some(Boolean) && { ...added("tail"), head: t("of_which_tail") },
+    added("exposure"),
+    { head: t("loss_ratio"), values: ratios, total: overall, format: overall < 10 ? percent : (value) => number(value, 2) },
+    isMixed && { head: t("selection"), values: rows.methods, format: text, style: ".text" },
+  ];
+  const reasons = grouped(rows.origins, (_, at) => text(rows.reasons[at]));
+  const listed = (origins) => (origins.length === rows.origins.length ? "" : `${origins.join(", ")}: `);
+  return [
+    !isMixed && el("p", t("selected_by", { method: text(rows.methods[0]) })),
+    table(columns, t("h_reserve")),
+    [...reasons].filter(([reason]) => reason).map(([reason, origins]) => note(listed(origins) + reason)),
+  ];
+}
+
+function grouped(items, keyOf) {
+  const groups = new Map();
+  items.forEach((item, at) => {
+    const key = keyOf(item, at);
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key).push(item);
+  });
+  return groups;
+}
+
+function trianglesSection(state) {
+  const { segment, view } = state;
+  const booked = viewOf(segment, view.measure);
+  const rebuilt = view === booked ? segment.views.find((each) => each.measure === view.measure && each !== booked) : view;
+  const forms = ["cumulative", "incremental", ...(rebuilt ? ["moved"] : [])];
+  const holder = el("div");
+  const show = (form) => {
+    state.form = form;
+    buttons.forEach((button, at) => button.setAttribute("aria-pressed", forms[at] === form));
+    const shown = form === "moved" ? prepare(rebuilt) : view;
+    holder.replaceChildren(
+      el("p.only-print", t(form)),
+      scrolling(triangleTable(shown, booked, form), t("h_triangles")),
+      note(triangleLegend(shown, booked, form)),
+    );
+  };
+  const buttons = forms.map((form) => el("button", { "data-form": form, onclick: () => show(form) }, t(form)));
+  show(forms.includes(state.form) ? state.form : forms[0]);
+  const causes = segment.negatives.filter(([measure]) => measure === view.measure);
+  const listed = causes.map(([, cause, value]) => `${cause.toLowerCase()} ${amount(value)}`).join("; ");
+  return [el("div.tools", buttons), holder, printedPart(view), listed ? note(t("negative_causes", { listed })) : null];
+}
+
+function movedBy(view, booked, origin, age) {
+  const moved = view.cells[origin][age] - booked.cells[origin][age];
+  return Math.abs(moved) > 1e-9 * (1 + Math.abs(booked.cumulative[origin][age])) ? moved : 0;
+}
+
+function triangleTable(view, booked, form) {
+  const units = unitsOf(view);
+  const rows = view.cells.map((row, origin) => {
+    const line = el("tr", rowHead(view.origins[origin]));
+    row.forEach((increment, age) => {
+      const cell = line.insertCell();
+      const mark = view.marks?.[origin][age] ?? "k";
+      const moved = movedBy(view, booked, origin, age);
+      const isBlank = form === "cumulative" ? mark === "x" : mark !== "k" && !increment;
+      if (isBlank) cell.textContent = "?";
+      else if (form === "moved") cell.textContent = moved ? change(moved) : "·";
+      else cell.textContent = units(form === "cumulative" ? view.cumulative[origin][age] : increment);
+      if (mark !== "k") cell.className = "unknown";
+      else if ((form === "moved" ? booked : view).cells[origin][age] < -1e-9) cell.className = "negative";
+      else if (age === row.length - 1) cell.className = "latest";
+      if (mark === "b") cell.title = t("opening_balance");
+      if (moved && form !== "moved") {
+        cell.classList.add("moved");
+        cell.title = t("booked_as", { amount: units((form === "cumulative" ? booked.cumulative : booked.cells)[origin][age]) });
+      }
+    });
+    return line;
+  });
+  return el("table.grid", heads([t("origin_by_age"), ...view.ages.map(String)]), el("tbody", rows));
+}
+
+function triangleLegend(view, booked, form) {
+  const negatives = booked.cells.flat().filter((value) => value < -1e-9);
+  const parts = [negatives.length ? t("negative_cells", { count: number(negatives.length), amount: amount(sum(negatives)) }) : t("no_negatives")];
+  if (form === "moved") parts.unshift(t("moved_note", { basis: named("basis", view.adjustment) }));
+  else if (view !== booked) parts.push(t("rebuilt_note"));
+  if (view.marks) parts.push(t("unknown_note"));
+  return parts.join(" ");
+}
+
+function curvesSection({ segment, view }) {
+  const every = Math.ceil(view.origins.length / 12);
+  const origins = range(view.origins.length).filter((origin) => (view.origins.length - 1 - origin) % every === 0);
+  const { toUltimate } = pattern(view, runChoices(view));
+  const lines = origins.flatMap((origin, at) => {
+    const row = view.cumulative[origin].map((value, age) => (view.marks?.[origin][age] === "x" ? null : value));
+    const color = `hsl(210, 55%, ${Math.round(68 - (46 * (at + 1)) / origins.length)}%)`;
+    const [name, last] = [view.origins[origin], row.length - 1];
+    const isWhole = !(view.elapsed_share && origin === view.origins.length - 1);
+    const ahead = toUltimate.slice(last).map((factor) => row[last] + view.latest[origin] * (toUltimate[last] / factor - 1));
+    return [
+      { name, x: view.ages, y: row, mode: "lines", line: { color, width: 1.8 } },
+      isWhole && { name, x: view.ages.slice(last), y: ahead, mode: "lines", line: { color, width: 1, dash: "dot" } },
+      { x: [view.ages[last]], y: [row[last]], text: [name], mode: "markers+text", textposition: "top left", marker: { color }, textfont: { size: 10.5, color: INK, shadow: HALO }, hoverinfo: "skip", cliponaxis: false },
+    ].filter(Boolean);
+  });
+  const compared = ["paid", "reported"].includes(view.measure) ? ["paid", "reported"] : [view.measure];
+  const shares = compared.map((measure) => viewOf(segment, measure, view.adjustment)).filter(Boolean).map((each, at) => ({
+    name: named("measure", each.measure),
+    x: each.ages,
+    y: pattern(each, runChoices(each)).toUltimate.map((factor) => 1 / factor),
+    mode: each.ages.length > 30 ? "lines" : "lines+markers",
+    line: STROKES[at],
+  }));
+  const x = ageAxis(view.ages);
+  return [
+    el(
+      "div.pair",
+      chart(t("curves_by_origin"), lines, { x, y: amounts({ rangemode: "tozero" }), showlegend: false }),
+      chart(t("share_developed"), shares, { x, y: { tickformat: ".0%", hoverformat: ".1%", rangemode: "tozero" }, showlegend: true }),
+    ),
+    note(t("curves_note") + (every > 1 ? ` ${t("curves_thinned", { count: every })}` : "")),
+  ];
+}

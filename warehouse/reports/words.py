@@ -1,0 +1,130 @@
+"""A report's language: its words, its numbers and dates, and the run's messages translated."""
+
+import re
+import tomllib
+from datetime import date, datetime
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from transforms.methods.registry import all_methods
+
+LOCALES = Path(__file__).parent / "locales"
+NOTHING = "–"
+_SENTENCE_END = re.compile(r"(?<=[.!?])\s+(?=[^a-z\s]|[a-z_]+[:.][a-z_ ])")
+_NUMBER = re.compile(r"[-+]?(\d{1,3}(,\d{3})+|\d+)(\.\d+)?(e[-+]?\d+)?%?")
+_SWAP = str.maketrans(",.", ".,")
+
+
+class Words:
+    def __init__(self, language: str) -> None:
+        self.language = language
+        self.tongue = language.partition("-")[0]
+        self.has_decimal_comma = language == "es"
+        self.table = _read(f"{self.tongue}.toml")
+        self.untranslated: set[str] = set()
+        self._said: dict[str, str] = {}
+
+    def __call__(self, key: str, /, **values: object) -> str:
+        return self.table["words"][key].format(**values)
+
+    def name(self, kind: str, key: str | None) -> str:
+        """What a stored name such as `case_reserve` is called. A new one shows as it is stored."""
+        if key is not None and key not in self.table[kind] and self.tongue != "en":
+            self.untranslated.add(f"{kind}: {key}")
+        return self.table[kind].get(key) or (key or "").replace("_", " ").capitalize()
+
+    def summary(self, method: str) -> str:
+        known = all_methods().get(method)
+        return self.table.get("summary", {}).get(method) or (known.summary if known else "")
+
+    def selection(self, label: str | None) -> str:
+        """`50% mack:paid + 50% reported`, as it would be said."""
+        if label is None:
+            return self("by_origin")
+        return " + ".join(map(self._source, label.split(" + ")))
+
+    def number(self, value: float | None, decimals: int = 0, signed: bool = False) -> str:
+        if value is None:
+            return NOTHING
+        sign = "+" if signed and round(value, decimals) > 0 else ""
+        return self.digits(f"{sign}{value:z,.{decimals}f}").replace("-", "−")
+
+    def percent(self, share: float, signed: bool = False) -> str:
+        return self("percent", value=self.number(100 * share, 1, signed))
+
+    def digits(self, text: str) -> str:
+        return text.translate(_SWAP) if self.has_decimal_comma else text
+
+    def date(self, day: date | None) -> str:
+        if day is None:
+            return NOTHING
+        month = self.table["months"][day.month - 1]
+        text = self("date", d=day.day, month=month, y=day.year)
+        return f"{text}, {day:%H:%M} UTC" if isinstance(day, datetime) else text
+
+    def message(self, text: str | None) -> str:
+        """A stored message. A sentence that the catalogue lacks stays as it is."""
+        if not text or self.tongue == "en":
+            return text or ""
+        if text not in self._said:
+            self._said[text] = " ".join(map(self._sentence, _SENTENCE_END.split(text)))
+        return self._said[text]
+
+    def _source(self, text: str) -> str:
+        weight, _, source = text.rpartition(" ")
+        method, *rest = source.split(":")
+        on = [self.name(*pair).lower() for pair in zip(("measure", "basis"), rest, strict=False)]
+        said = self.name("method", method) + (f" ({', '.join(on)})" if on else "")
+        return f"{self.digits(weight)} {said}".strip()
+
+    def _sentence(self, text: str) -> str:
+        if (found := self._lookup(text)) is None:
+            self.untranslated.add(text)
+        return found or text
+
+    def _lookup(self, text: str) -> str | None:
+        exact, patterns = _catalogue(self.tongue)
+        if text in exact:
+            return self._filled(exact[text], ())
+        for longest, pattern, translation in patterns:
+            if longest in text and (match := pattern.fullmatch(text)):
+                return self._filled(translation, match.groups())
+        return None
+
+    def _filled(self, translation: str, parts: tuple[str, ...]) -> str:
+        # The catalogue marks its own decimal sign as ·, which differs between countries.
+        template = translation.replace("·", self.digits("."))
+        return template.format(*map(self._part, parts))
+
+    def _part(self, text: str) -> str:
+        """What fills a gap: a number, a date, a phrase of the catalogue, or else a name."""
+        if _NUMBER.fullmatch(text):
+            return self.digits(text)
+        if re.fullmatch(r"\d{4}-\d\d-\d\d", text):
+            return "/".join(reversed(text.split("-")))
+        if (found := self._lookup(text)) is not None:
+            return found
+        return ", ".join(map(self._part, text.split(", "))) if ", " in text else text
+
+
+@cache
+def _read(name: str) -> dict[str, Any]:
+    return tomllib.loads((LOCALES / name).read_text(encoding="utf-8"))
+
+
+@cache
+def _catalogue(tongue: str) -> tuple[dict[str, str], list[tuple[str, re.Pattern[str], str]]]:
+    """Whole sentences, and those with gaps: {} for any text, {n} for a number. Longest first."""
+    entries = {
+        english: translation
+        for path in sorted(LOCALES.glob(f"{tongue}_*.toml"))
+        for english, translation in _read(path.name).items()
+    }
+    patterns = []
+    for english in sorted(entries, key=len, reverse=True):
+        if len(fixed := re.split(r"\{n?\}", english)) > 1:
+            pattern = re.escape(english).replace(r"\{\}", "(.+?)")
+            pattern = pattern.replace(r"\{n\}", r"([-+]?\d(?:[\d,.e+-]*\d)?%?)")
+            patterns.append((max(fixed, key=len), re.compile(pattern), entries[english]))
+    return entries, patterns

@@ -1,0 +1,117 @@
+"""A segment's sheet: the selected reserve, the live methods, then the stored ones."""
+
+from dataclasses import dataclass, field
+
+from transforms.report.choices import choices
+from transforms.report.ladder import has_pattern
+from transforms.report.segments import Row, Segment
+from warehouse.reports.source import Report
+from warehouse.reports.words import Words
+from warehouse.reports.workbook.ladder import LadderWriter, Live, write_triangle
+from warehouse.reports.workbook.sheet import PERCENT, Book, Sheet, cell
+
+LIVE_MEASURES = ("paid", "reported")
+RESERVES = ("paid", "reported", "case_reserve", "ibnr", "unpaid", "ultimate")
+
+
+@dataclass(frozen=True)
+class Written:
+    """The cells that the summary reads."""
+
+    prefix: str
+    totals: dict[str, str]  # by the names in RESERVES
+    methods: dict[str, tuple[str, float]] = field(default_factory=dict)  # total ultimate, by label
+
+
+def size(segment: Segment) -> int:
+    """About how many cells its sheet takes."""
+    triangles = sum(
+        int(view.grid.past.sum()) * (3 if _is_live(*key) else 1) + 20 * sum(view.grid.shape)
+        for key, view in segment.views.items()
+    )
+    return triangles + sum(len(row["ultimates"]) for row in segment.rows["methods"])
+
+
+def write_segment(book: Book, report: Report, words: Words, segment: Segment) -> Written:
+    sheet = book.sheet(report.title(segment), report.title(segment), 34)
+    reserves = segment.rows["reserves"]
+    heads = [words(key) for key in ("origin", *RESERVES, "added_tail", "selection")]
+    origins = [report.label(row["origin"]) for row in reserves]
+    first = sheet.table(words("h_reserve"), heads, [*origins, words("total")])
+    live: dict[str, Live] = {}
+    others = []
+    for (measure, adjustment), view in segment.views.items():
+        labels = [report.label(each) for each in view.grid.origins]
+        if not (_is_live(measure, adjustment) and has_pattern(view)):
+            others.append((view, labels))
+            continue
+        chosen = choices(report.settings.judgement(segment.name, measure), view.grid)
+        exposure = [row["exposure"] for row in reserves]
+        methods = LadderWriter(sheet, words, view, labels).write(chosen, exposure)
+        live |= {f"{name}:{measure}": each for name, each in methods.items()}
+    totals = _selected(sheet, words, first, reserves, live)
+    _stored_methods(sheet, words, segment.rows["methods"], origins)
+    for view, labels in others:
+        about = words.name("measure", view.measure), words.name("basis", view.adjustment).lower()
+        heading = f"{', '.join(about)}: {words('cumulative').lower()}"
+        write_triangle(sheet, words, view, labels, heading, "stored")
+    ends = {
+        name: (cell(each.first_row + len(each.ultimate), each.column), float(each.ultimate.sum()))
+        for name, each in live.items()
+    }
+    return Written(sheet.prefix, totals, ends)
+
+
+def _is_live(measure: str, adjustment: str) -> bool:
+    return measure in LIVE_MEASURES and adjustment == "none"
+
+
+def _selected(
+    sheet: Sheet, words: Words, first: int, reserves: list[Row], live: dict[str, Live]
+) -> dict[str, str]:
+    """An ultimate that one of the live methods gives follows it. Any other is the run's."""
+    for origin, figures in enumerate(reserves):
+        row, n = first + origin, first + origin + 1
+        sheet.number(row, 1, figures["paid"], "stored")
+        sheet.number(row, 2, figures["reported"], "stored")
+        differences = {
+            "case_reserve": f"=C{n}-B{n}",
+            "ibnr": f"=G{n}-C{n}",
+            "unpaid": f"=G{n}-B{n}",
+        }
+        for column, (name, formula) in enumerate(differences.items(), 3):
+            if figures[name] is not None:
+                sheet.formula(row, column, formula, figures[name])
+        if method := live.get(figures["selected_method"]):
+            own = cell(method.first_row + origin, method.column)
+            sheet.formula(row, 6, f"={own}+H{n}", figures["ultimate"])
+            sheet.number(row, 7, round(figures["ultimate"] - method.ultimate[origin], 6), "input")
+        else:
+            sheet.number(row, 6, figures["ultimate"], "stored")
+        sheet.text(row, 8, "  " + words.selection(figures["selected_method"]))
+    return {
+        name: sheet.total(first, column, [row[name] for row in reserves])
+        for column, name in enumerate(RESERVES, 1)
+    }
+
+
+def _stored_methods(sheet: Sheet, words: Words, rows: list[Row], origins: list[str]) -> None:
+    keys = ("method", "measure", "triangle", "ultimate", "reserve", "std_error", "backtest_error")
+    heads = [*map(words, (*keys, "rank")), *origins, words("note")]
+    rows = sorted(rows, key=lambda row: (row["adjustment"] != "none", row["measure"] != "paid"))
+    names = [words.name("method", row["method"]) for row in rows]
+    first = sheet.table(words("stored_methods"), heads, names, texts=3)
+    for row, figures in enumerate(rows, first):
+        sheet.text(row, 1, words.name("measure", figures["measure"]))
+        sheet.text(row, 2, words.name("basis", figures["adjustment"]))
+        if figures["status"] != "ok":
+            sheet.text(row, 3, words.message(figures["reason"]), "note")
+            continue
+        for column, name in enumerate(("ultimate", "reserve", "std_error"), 3):
+            sheet.number(row, column, figures[name], "stored")
+        sheet.number(row, 6, figures["relative_error"], "stored", PERCENT)
+        sheet.number(row, 7, figures["rank"], "stored", "0")
+        for column, ultimate in enumerate(figures["ultimates"], 8):
+            sheet.number(row, column, ultimate, "stored")
+        if figures["reason"]:
+            sheet.text(row, len(heads) - 1, words.message(figures["reason"]), "note")

@@ -1,0 +1,140 @@
+"""Writing cells: text stays text, and inputs, formulas and stored results each have their look."""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import cache
+from math import isfinite
+from typing import Any, Literal
+
+from xlsxwriter import Workbook
+from xlsxwriter.utility import xl_col_to_name
+
+Look = Literal["text", "title", "heading", "head", "input", "formula", "stored", "total", "note"]
+FACTOR, PERCENT, WHOLE = "0.0000", "0.0%", "#,##0"
+NAVY = "#1F4E79"
+LOOKS: dict[str, dict[str, Any]] = {
+    "text": {"align": "left"},
+    "title": {"bold": True, "font_size": 14, "font_color": NAVY},
+    "heading": {"bold": True, "font_size": 11, "font_color": NAVY},
+    "head": {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True},
+    "input": {"font_color": "#0000FF", "bg_color": "#FFFBEA"},
+    "formula": {},
+    "stored": {"font_color": "#566472", "italic": True},
+    "total": {"bold": True, "top": 1},
+    "note": {"font_color": "#566472"},
+}
+LONGEST_NAME = 31
+COLUMN_WIDTH = 15
+
+column_name = cache(xl_col_to_name)
+
+
+def cell(row: int, column: int) -> str:
+    return f"{column_name(column)}{row + 1}"
+
+
+def cells(first_row: int, last_row: int, column: int) -> str:
+    return f"{cell(first_row, column)}:{cell(last_row, column)}"
+
+
+def sheet_name(wanted: str, taken: Iterable[str]) -> str:
+    """The nearest name that Excel allows and no other sheet has."""
+    plain = "".join(each if each.isprintable() and ord(each) < 0x10000 else "_" for each in wanted)
+    # In a formula, the writer would take NAME( for a function.
+    plain = re.sub(r"(?<=\w)\(", " (", re.sub(r"[\[\]:*?/\\]", "_", plain)).strip("' ") or "_"
+    used, count = {each.casefold() for each in (*taken, "History")}, 1
+    name = plain[:LONGEST_NAME].rstrip("' ")
+    while name.casefold() in used:
+        count += 1
+        name = f"{plain[: LONGEST_NAME - len(str(count)) - 1]}~{count}"
+    return name
+
+
+class Book:
+    def __init__(self, workbook: Workbook, decimals: int) -> None:
+        self.workbook = workbook
+        self.amount = "#,##0.00" if decimals else WHOLE
+        self.style = cache(self._style)
+
+    def sheet(self, wanted: str, title: str, first_width: float = 26) -> "Sheet":
+        name = sheet_name(wanted, self.workbook.sheetnames)
+        return Sheet(self, self.workbook.add_worksheet(name), title, first_width)
+
+    def _style(self, look: Look, shown: str = "General", align: str | None = None) -> Any:
+        given = {"font_name": "Arial", "font_size": 9, "num_format": shown, **LOOKS[look]}
+        return self.workbook.add_format(given | ({"align": align} if align else {}))
+
+
+class Sheet:
+    """`row` is the next free one."""
+
+    def __init__(self, book: Book, worksheet: Any, title: str, first_width: float) -> None:
+        self.book, self.worksheet, self.row = book, worksheet, 2
+        self.prefix = "'{}'!".format(worksheet.name.replace("'", "''"))
+        worksheet.hide_gridlines(2)
+        worksheet.freeze_panes(1, 1)
+        worksheet.set_landscape()
+        worksheet.fit_to_pages(1, 0)
+        worksheet.set_row(0, 24)
+        worksheet.set_column(0, 0, first_width)
+        worksheet.set_column(1, 600, COLUMN_WIDTH)
+        self.text(0, 0, title, "title")
+
+    def text(self, row: int, column: int, text: str, look: Look = "text", align: str = "") -> None:
+        # The writer passes text of this form through as XML.
+        text += " " * (text.startswith("<r>") and text.endswith("</r>"))
+        self.worksheet.write_string(row, column, text, self.book.style(look, align=align))
+
+    def number(
+        self, row: int, column: int, value: float | None, look: Look, shown: str | None = None
+    ) -> None:
+        style = self.book.style(look, shown or self.book.amount)
+        if value is None or not isfinite(value):
+            self.worksheet.write_blank(row, column, None, style)
+        else:
+            self.worksheet.write_number(row, column, value, style)
+
+    def formula(
+        self,
+        row: int,
+        column: int,
+        formula: str,
+        value: float | None,
+        shown: str | None = None,
+        look: Look = "formula",
+    ) -> None:
+        """`value` is what it comes to. An array formula is given in braces."""
+        result = float(value) if value is not None and isfinite(value) else ""
+        style = self.book.style(look, shown or self.book.amount)
+        self.worksheet.write_formula(row, column, formula, style, result)
+
+    def line(self, text: str, look: Look = "note") -> None:
+        self.text(self.row, 0, text, look)
+        self.row += 1
+
+    def table(
+        self, heading: str, heads: Sequence[str], labels: Sequence[str], texts: int = 1
+    ) -> int:
+        """Start a table, label its rows and move past it. Return its first row.
+
+        The first `texts` columns hold text.
+        """
+        self.line(heading, "heading")
+        for column, head in enumerate(heads):
+            self.text(self.row, column, head, "head", "left" if column < texts else "right")
+        if lines := max(len(head) // (COLUMN_WIDTH + 1) for head in heads[1:] or [""]):
+            self.worksheet.set_row(self.row, 13 * (lines + 1))
+        first = self.row + 1
+        for offset, label in enumerate(labels):
+            self.text(first + offset, 0, label)
+        self.row = first + len(labels) + 1
+        return first
+
+    def total(self, first: int, column: int, values: Iterable[float | None]) -> str:
+        """Add a column up in the row under it, and return that cell."""
+        values = list(values)
+        row = first + len(values)
+        if None not in values:
+            added = sum(each or 0 for each in values)
+            self.formula(row, column, f"=SUM({cells(first, row - 1, column)})", added, look="total")
+        return cell(row, column)
