@@ -37,6 +37,11 @@ validation: $(READY)
 
 accuracy: $(READY)
 	$(BIN)/python -m benchmarks.accuracy
+	$(BIN)/python -m benchmarks.refusals
+	$(BIN)/python -m benchmarks.negative_values
+
+calibrate: $(READY)
+	$(BIN)/python -m benchmarks.accuracy_fit
 
 lock: $(READY)
 	$(BIN)/uv pip compile --quiet --universal --all-extras --python-version 3.11 \

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
 from flows import ingest as ingesting
-from flows.project import SETTINGS_FILE, check_methods, open_project
+from flows.project import SETTINGS_FILE, open_project
 from flows.runner import Runner
 from schemas.dates import valuation_date
 from schemas.errors import SettingsError
@@ -97,6 +97,8 @@ def demo(
 
 
 def _for_valuing(project: str, config: str | None, overrides: Sequence[str] | None) -> Project:
+    from transforms.valuation.method_settings import check_methods
+
     opened = open_project(project, config, overrides or ())
     check_methods(opened.settings)
     return opened

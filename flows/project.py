@@ -5,7 +5,6 @@ from pathlib import Path
 
 from schemas.errors import SettingsError
 from schemas.project import Project
-from schemas.settings import Settings
 from schemas.settings.read import read_settings
 from schemas.settings.template import settings_template, toml_value
 
@@ -26,17 +25,6 @@ def open_project(
     if create and not own.exists():
         write_settings(folder, settings_template())
     return project
-
-
-def check_methods(settings: Settings) -> None:
-    """Refuse a wrong method name or option before any work is done."""
-    from transforms.selection import validate_judgement
-
-    from transforms.methods.registry import find_method
-
-    for name in settings.reserving.methods or ():
-        find_method(name)
-    validate_judgement(settings)
 
 
 def write_settings(folder: Path, text: str) -> Path:

@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import Any
 
 from flows.prefect_defaults import set_defaults
 from flows.runner import Progress
@@ -40,11 +41,14 @@ def serve(project: Project, port: int, progress: Progress) -> None:
             f"Setting 'schedule.cron' is '{schedule.cron}'. Give minute, hour, day, month and "
             "weekday, as in '0 6 5 * *'."
         ) from None
-    shared = {"parameters": {"project": str(folder)}, "entrypoint_type": EntrypointType.MODULE_PATH}
+    shared: dict[str, Any] = {
+        "parameters": {"project": str(folder)},
+        "entrypoint_type": EntrypointType.MODULE_PATH,
+    }
     with _server(folder, port, progress) if own_server else nullcontext():
         connect()
-        monthly = prefect_flows.monthly.to_deployment(folder.name, schedule=cron, **shared)
-        backfill = prefect_flows.backfill.to_deployment(folder.name, **shared)
+        monthly: Any = prefect_flows.monthly.to_deployment(folder.name, schedule=cron, **shared)
+        backfill: Any = prefect_flows.backfill.to_deployment(folder.name, **shared)
         progress.say(
             f"Serving {folder} on '{schedule.cron}' ({schedule.time_zone}).\n"
             f"Put each month's files in {project.inbox}. Stop with Ctrl+C.\n"

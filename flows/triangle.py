@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import polars as pl
-from transforms.selection import judgement_checks, validate_judgement
 
 from flows.runner import Progress
 from schemas.errors import SettingsError
@@ -16,8 +15,10 @@ from transforms.frames import stack
 from transforms.intake import read_triangle
 from transforms.months import origin_label
 from transforms.ready_table import batches
+from transforms.selection import judgement_checks
 from transforms.triangle import Triangle
 from transforms.valuation.estimates import estimate_rows, methods_to_run, total_rows, views
+from transforms.valuation.method_settings import check_methods
 
 READY_ADJUSTMENTS = ("none", "proportional", "netted")
 COLUMNS = (
@@ -52,7 +53,7 @@ def read_ready(
         raise SettingsError(
             f"The adjustment '{adjustment}'{why}. Use one of: {', '.join(READY_ADJUSTMENTS)}."
         )
-    validate_judgement(settings)
+    check_methods(settings)
     table = read_triangle(path, settings.input, incremental, development)
     for name, decision in table.decisions.items():
         progress.say(f"{path.name}: {name}: {decision}")
@@ -109,7 +110,7 @@ def ranges(ready: Ready, progress: Progress) -> pl.DataFrame:
                 if not ok:
                     progress.warn(f"{segment} has no range from {name}. {reason}")
     if rows["segment"].n_unique() > 1:
-        rows = with_total(rows, ready.settings)
+        rows = with_total(rows, ready.triangles, ready.settings)
         for note in rows["note"].drop_nulls().unique(maintain_order=True):
             progress.say(note)
     return rows.select("segment", "method", "percentile", "unpaid")

@@ -141,10 +141,11 @@ def _print_aligned(frame: "pl.DataFrame", decimals: Mapping[str, int]) -> None:
 
 def _cell_texts(series: "pl.Series", decimals: int | None) -> list[str]:
     values = series.to_list()
-    if series.dtype.is_float() or series.dtype.is_decimal():
+    if series.dtype.is_float() or getattr(series.dtype, "scale", 0):
         numbers = [value for value in values if value is not None]
         if decimals is None:
-            is_whole = series.dtype.is_decimal() and all(each == int(each) for each in numbers)
-            decimals = 0 if is_whole else 2 if any(abs(each) >= 100 for each in numbers) else 4
+            # Small numbers are factors and shares, and the rest are money.
+            is_small = 0.00005 <= max(map(abs, numbers), default=0) < 100
+            decimals = 4 if is_small else 2
         return ["" if each is None else f"{each:z,.{decimals}f}" for each in values]
     return ["" if each is None else printable(str(each)).replace("\n", " ") for each in values]

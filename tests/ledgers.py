@@ -9,6 +9,7 @@ HEADER = "claim_id,segment,accident_date,transaction_date,type,amount"
 QUICK = (
     *("--direct", "--set", "reserving.methods=['chain_ladder']"),
     *("--set", "reserving.backtest=0"),
+    *("--set", "report.enabled=false"),
 )
 
 

@@ -1,6 +1,6 @@
 """A real PostgreSQL server on loopback, started once for the test session.
 
-Import the `postgres` fixture into a test module. It asks for a password, as a real one would.
+The server asks for a password, as a real one would.
 """
 
 import os

@@ -135,7 +135,7 @@ def _elapsed_accidents_only(triangle: Triangle, share: Array, whole: Projection)
 def _is_finite(projection: Projection) -> Array:
     arrays = (projection.future, projection.tail, projection.covariance, projection.draws)
     sums = [each.reshape(len(each), -1).sum(axis=1) for each in arrays if each is not None]
-    return np.isfinite(sums).all(axis=0)
+    return np.all(np.isfinite(sums), axis=0)
 
 
 def _refuse(reasons: list[str | None], positions: Array, remarks: list[Remark]) -> None:

@@ -134,10 +134,10 @@ def _blanks_read_as_zero(
     given: Array, ends: Array, exposed: Array, incremental: bool
 ) -> tuple[Array, list[str]]:
     """Past periods with no movement, and origins with exposure and no claims yet."""
-    anywhere = given.any(axis=0)
+    anywhere = np.any(given, axis=0)
     within = (ends >= ends[anywhere].min()) & (ends <= ends[anywhere].max())
     within[:, np.flatnonzero(anywhere.any(axis=0))[-1] + 1 :] = False
-    has_claims = anywhere.any(axis=1)
+    has_claims = np.any(anywhere, axis=1)
     origins = (exposed & ~has_claims) | (has_claims & incremental)
     zeros = ~given & within & origins[:, None] & given.any(axis=(1, 2))[:, None, None]
     warning = f"{zeros.sum()} blank cells before the last diagonal are read as 0."

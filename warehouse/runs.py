@@ -79,7 +79,8 @@ def store_run(con: Connection, run: NewRun) -> int:
     with transaction(con):
         [(run_id,)] = con.execute(
             "INSERT INTO results.runs SELECT coalesce(max(run_id), 0) + 1, ?, "
-            "now() AT TIME ZONE 'UTC', ?, ?, ?, ?, ?, ?, ?, ?, ? FROM results.runs RETURNING run_id",
+            "now() AT TIME ZONE 'UTC', ?, ?, ?, ?, ?, ?, ?, ?, ? "
+            "FROM results.runs RETURNING run_id",
             [
                 run.valuation_date,
                 "failed" if results.failed else "passed",

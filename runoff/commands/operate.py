@@ -65,7 +65,8 @@ def serve(
 ) -> None:
     """Run the monthly schedule on this machine, until stopped."""
     from flows import serve as steps
-    from flows.project import check_methods, open_project
+    from flows.project import open_project
+    from transforms.valuation.method_settings import check_methods
 
     opened = open_project(project)
     check_methods(opened.settings)

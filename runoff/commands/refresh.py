@@ -49,7 +49,7 @@ def show_run(run: "Run", project: Path, format: str) -> None:
     tables = [each for each in (claims, technical_by_kind(run.results)) if each.height]
     for position, table in enumerate(tables if format == "table" else tables[:1]):
         print("\n" * position, end="")
-        print_table(table, format)
+        print_table(table, format, dict.fromkeys(table.columns, 2))
     if run.run_id:
         warnings = sum(check.status == "warning" for check in run.results.checks)
         option = "" if project == HERE else f' --project "{project}"'

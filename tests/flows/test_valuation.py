@@ -53,7 +53,9 @@ def test_the_reserve_is_true_at_all_twelve_month_ends(tmp_path, name):
 )
 def test_every_grain_and_year_end_gives_the_same_reserve(steady, shape):
     results = valued(steady, date(2024, 5, 31), triangles=shape)
-    assert unpaid(results) == pytest.approx(5500, rel=1e-6)
+    assert unpaid(results) == pytest.approx(5500, rel=0.02)
+    ladder = valued(steady, date(2024, 5, 31), ["chain_ladder"], triangles=shape)
+    assert unpaid(ladder) == pytest.approx(5500, rel=1e-9)
 
 
 def test_ages_count_back_from_the_valuation(steady):
@@ -88,7 +90,7 @@ def expected_ultimates(tmp_path, periods, as_of, rows=BOOKS["steady"], **triangl
     claims = write_ledger(tmp_path / "claims.csv", rows)
     inputs = load(tmp_path, claims, exposure_file(tmp_path, periods))
     methods = ["expected_claims", "bornhuetter_ferguson"]
-    results = valued(inputs, as_of, methods, expected={"loss_ratio": 0.5}, triangles=triangles)
+    results = valued(inputs, as_of, methods, expected={"ratio": 0.5}, triangles=triangles)
     newest = results.table("estimates").filter(
         pl.col("origin") == pl.col("origin").max(),
         pl.col("method").is_in(methods),

@@ -13,7 +13,6 @@ import pytest
 from tests.cli import runoff, sql
 from tests.ledgers import QUICK, monthly_book, write_ledger
 from tests.paths import ROOT
-from tests.postgres import postgres  # noqa: F401
 
 NAME = 'a, "b"\\N; ñ'
 ROWS = [row for row in monthly_book(years=3, segment=NAME) if row[3].year < 2025]
@@ -57,9 +56,7 @@ def test_every_view_is_published_with_its_comments_and_no_claim(refreshed):
     assert files == {f"{view}.parquet" for view in views} | {"runoff.duckdb"}
     assert pl.read_parquet(refreshed / "published" / "reserves.parquet")["segment"][0] == NAME
     with duckdb.connect(refreshed / "published" / "runoff.duckdb", read_only=True) as con:
-        columns = (
-            con.execute("FROM duckdb_columns() WHERE NOT internal").to_arrow_table().to_pydict()
-        )
+        columns = con.sql("FROM duckdb_columns() WHERE NOT internal").to_arrow_table().to_pydict()
     assert set(columns["table_name"]) == views and set(columns["schema_name"]) == {"bi"}
     assert all(columns["comment"]) and "claim_id" not in columns["column_name"]
 
@@ -78,7 +75,7 @@ def test_an_old_client_reads_on_while_a_refresh_publishes(project):
     assert subprocess.check_output(command, input="\n\n", **options).startswith("1.1 9100.0")
 
 
-def test_a_postgres_reader_never_sees_half_and_keeps_a_view(project, postgres, monkeypatch):  # noqa: F811
+def test_a_postgres_reader_never_sees_half_and_keeps_a_view(project, postgres, monkeypatch):
     monkeypatch.setenv("PGPASSWORD", postgres.password)
     target = to_postgres(postgres, "bi")
     runoff("publish", "--project", project, *target)
@@ -105,7 +102,7 @@ def test_a_postgres_reader_never_sees_half_and_keeps_a_view(project, postgres, m
     assert seen == {(5500, 5500, 1, NAME), (9100, 9100, 2, NAME)}
 
 
-def test_a_failed_publish_is_repeated_without_valuing(project, postgres, monkeypatch):  # noqa: F811
+def test_a_failed_publish_is_repeated_without_valuing(project, postgres, monkeypatch):
     monkeypatch.setenv("PGPASSWORD", "not the password")
     target = to_postgres(postgres, 'Re"serves')
     failed = runoff("refresh", "--project", project, *QUICK, *TAIL, *target, code=2)
@@ -117,7 +114,7 @@ def test_a_failed_publish_is_repeated_without_valuing(project, postgres, monkeyp
         assert server.execute('SELECT count(*) FROM "Re""serves".runs').fetchone() == (2,)
 
 
-def test_a_users_own_table_is_left_alone(project, postgres, monkeypatch):  # noqa: F811
+def test_a_users_own_table_is_left_alone(project, postgres, monkeypatch):
     monkeypatch.setenv("PGPASSWORD", postgres.password)
     with postgres.connect() as server:
         server.execute("CREATE SCHEMA theirs; CREATE TABLE theirs.reserves AS SELECT 7 AS figure")

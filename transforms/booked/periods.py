@@ -46,12 +46,12 @@ class Periods:
         into_period = (accident_month - self.settings.year_end) % self.settings.origin_months
         return accident_month - into_period
 
-    def place(self, month: str) -> dict[str, pl.Expr]:
+    def place(self, month: str) -> list[pl.Expr]:
         """A row's origin, and the position of its age. Periods count back from the valuation."""
         step = self.settings.development_months
         origin = self.origin(months("accident_month"))
         age = (self.month - origin) // step - (self.month - months(month)) // step
-        return {"origin": origin, "age": age}
+        return [origin.alias("origin"), age.alias("age")]
 
     def grid(self, first_origin: int, history: History | None) -> Grid:
         length, step = self.settings.origin_months, self.settings.development_months

@@ -20,7 +20,7 @@ def layered(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def by_origin_and_age(cells: pl.DataFrame, periods: Periods) -> pl.DataFrame:
-    return cells.group_by(*KEYS, **periods.place("month")).agg(pl.col(MEASURES).sum())
+    return cells.group_by(*KEYS, *periods.place("month")).agg(pl.col(MEASURES).sum())
 
 
 def elapsed_accidents(cells: pl.DataFrame, periods: Periods) -> pl.DataFrame:
@@ -34,7 +34,7 @@ def netted_by_claim(booked: pl.DataFrame, netted: pl.DataFrame, periods: Periods
     """The booked cells with each claim's negatives moved onto the positives that they undo."""
     amount = pl.col("amount")
     moves = [
-        netted.group_by(*KEYS, **periods.place(month)).agg(
+        netted.group_by(*KEYS, *periods.place(month)).agg(
             (sign * amount.filter(pl.col("measure") == measure).sum()).alias(measure)
             for measure in AMOUNTS
         )

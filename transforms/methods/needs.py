@@ -21,7 +21,7 @@ def unmet_needs(method: Method, triangle: Triangle) -> list[Remark]:
     if "exposure" in method.needs:
         unmet.append(_without_exposure(triangle))
     if "positive cells" in method.needs:
-        not_positive = ((triangle.incremental <= 0) & triangle.grid.known).any(axis=(1, 2))
+        not_positive = np.any((triangle.incremental <= 0) & triangle.grid.known, axis=(1, 2))
         reason = "It needs every increment above 0. Use a coarser grain, or a method such as glm."
         unmet.append((not_positive, reason))
     return unmet
@@ -42,4 +42,4 @@ def _without_exposure(triangle: Triangle) -> Remark:
         "has none."
         for origin in grid.origins
     ]
-    return lacking.any(axis=1), [reasons[first] for first in lacking.argmax(axis=1)]
+    return np.any(lacking, axis=1), [reasons[first] for first in lacking.argmax(axis=1)]

@@ -45,14 +45,16 @@ def ranges(selections: Sequence[Selection], methods: Sequence[str], settings: Se
     rows = stack(
         [range_rows(each.triangle, ranged, _stated_tail(each, ranged)) for each in selections]
     )
-    return Results({"ranges": with_total(rows, settings)})
+    return Results({"ranges": with_total(rows, [each.triangle for each in selections], settings)})
 
 
-def with_total(rows: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+def with_total(
+    rows: pl.DataFrame, triangles: Sequence[Triangle], settings: Settings
+) -> pl.DataFrame:
     if rows.is_empty():
         return rows
     correlation = f"Segments are joined with a correlation of {settings.ranges.correlation:g}."
-    total = total_range_rows(rows, settings.ranges, settings.reserving.seed).select(
+    total = total_range_rows(rows, settings.ranges, settings.reserving.seed, triangles).select(
         pl.exclude("segments", "note"),
         segment=pl.lit("total"),
         is_total=True,

@@ -49,7 +49,8 @@ def _ensure_table(server: psycopg.Connection, table: sql.Identifier, view: View)
     """Create the table, or add the columns that a newer version has."""
     [(oid, comment, present)] = server.execute(
         "SELECT t::oid, obj_description(t, 'pg_class'), "
-        "array(SELECT attname::text FROM pg_attribute WHERE attrelid = t) FROM to_regclass(%s) AS t",
+        "array(SELECT attname::text FROM pg_attribute WHERE attrelid = t) "
+        "FROM to_regclass(%s) AS t",
         [table.as_string(server)],
     ).fetchall()
     if oid is None:

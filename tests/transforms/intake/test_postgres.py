@@ -6,12 +6,11 @@ from pydantic import ValidationError
 from schemas.errors import DataError, SettingsError, TransientError
 from schemas.settings.input import InputSettings
 from tests.exports import LEDGER, ledger_of
-from tests.postgres import postgres  # noqa: F401
 from transforms.intake import find_sources, read_claims
 
 
 @pytest.fixture(scope="module")
-def server(postgres):  # noqa: F811
+def server(postgres):
     with postgres.connect() as connection:
         connection.execute(
             "CREATE TABLE movimientos (siniestro text, ramo text, fecha_ocurrencia date, "

@@ -1,0 +1,112 @@
+"""Writes the reference pages from the code that they describe: `make docs`."""
+
+import inspect
+import tempfile
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from schemas.project import Project
+from schemas.settings import Settings
+from schemas.settings.problems import sections_in
+from schemas.settings.template import choices, default_text, tables, toml_value
+from transforms.methods.registry import Method, all_methods
+from warehouse.database import writing
+from warehouse.publish.views import bi_views
+
+WRITTEN = "<!-- Written by `make docs`. Change the code, not this page. -->"
+# These tables hold the judgement tables again, for one segment or measure.
+OVERRIDES = ("measures", "segments", "amendments")
+
+
+def pages() -> dict[str, str]:
+    return {"methods.md": _methods(), "settings.md": _settings(), "views.md": _views()}
+
+
+def _methods() -> str:
+    methods = all_methods().values()
+    rows = [
+        (f"[`{each.name}`](#{each.name})", each.summary, ", ".join(each.needs)) for each in methods
+    ]
+    return _page(
+        "Methods",
+        "[The guide](guide.md) says which to use when, and [validation](validation.md) compares "
+        "them with published figures. Options go under `[options.NAME]` in `runoff.toml`, or in "
+        "`--set options.NAME.KEY=VALUE`.",
+        _table(("Method", "What it does", "Needs"), rows),
+        *map(_method, methods),
+    )
+
+
+def _method(method: Method) -> str:
+    triangles = "booked and rebuilt" if method.rebuilt else "booked"
+    facts = f"Source: {method.citation}. Runs on {', '.join(method.measures)}; {triangles}."
+    text = method.description.partition("\n")[2].strip("\n")
+    parts = [f"## {method.name}", method.summary, text and f"```text\n{text}\n```", facts]
+    return "\n\n".join(filter(None, [*parts, _keys(method.options)]))
+
+
+def _settings() -> str:
+    sections, seen = [], set()
+    for name, model in tables(Settings):
+        if name.partition(".")[0] not in OVERRIDES and model not in seen:
+            seen.add(model)
+            sections += [f"## {name}", inspect.getdoc(model) or "", _keys(model)]
+    return _page(
+        "Settings",
+        "Settings live in the project's `runoff.toml`. `--config FILE` goes on top of it and "
+        "`--set key=value` on top of both, for one command. All are optional. "
+        "[Judgement](judgement.md) has examples, and the overrides by segment and measure; "
+        "[methods](methods.md) has `[options.NAME]`.",
+        *sections,
+    )
+
+
+def _keys(model: type[BaseModel]) -> str:
+    rows = []
+    for name, field in model.model_fields.items():
+        if not field.description and any(sections_in(field.annotation)):
+            continue
+        default = default_text(field)
+        shown = "required" if field.is_required() else f"`{default}`" if default else "unset"
+        values = ", ".join(
+            f"`{toml_value(each)}`" for each in dict.fromkeys(choices(field.annotation))
+        )
+        meaning = f"{field.description} Words: {values}." if values else field.description
+        rows.append((f"`{field.alias or name}`", shown, meaning))
+    return _table(("Key", "Default", "Meaning"), rows) if rows else ""
+
+
+def _views() -> str:
+    with tempfile.TemporaryDirectory() as folder, writing(Project(Path(folder), Settings())) as con:
+        views = bi_views(con)
+    sections = []
+    for view in views:
+        rows = [(f"`{name}`", kind, text) for name, kind, text in view.columns]
+        sections += [
+            f"## bi.{view.name}",
+            view.comment,
+            _table(("Column", "Type", "Meaning"), rows),
+        ]
+    return _page(
+        "Data dictionary",
+        "The views show one run for each valuation date: the one signed off, else the latest that "
+        "passed its checks. Always filter on `valuation_date`. [BI tools](bi.md) read copies of them.",
+        *sections,
+    )
+
+
+def _page(title: str, *parts: str) -> str:
+    return "\n\n".join(filter(None, [f"# {title}", WRITTEN, *parts])) + "\n"
+
+
+def _table(header: tuple[str, ...], rows: list) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join(
+        "| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in lines
+    )
+
+
+if __name__ == "__main__":
+    for name, text in pages().items():
+        (Path(__file__).parent / name).write_text(text, encoding="utf-8")
