@@ -143,7 +143,7 @@ def _explain(error: Exception, folder: Path | None) -> RunoffError | None:
     disk = (OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException)
     if not isinstance(error, (*disk, duckdb.SerializationException)):
         return None
-    if _DISK_FULL.search(cause) or getattr(error, "errno", None) == errno.ENOSPC:
+    if _DISK_FULL.search(str(error)) or getattr(error, "errno", None) == errno.ENOSPC:
         return TransientError(f"The disk is full{where}. {safe} Free some space and run again.")
     if _DAMAGED.search(cause) or isinstance(error, duckdb.SerializationException):
         return DataError(

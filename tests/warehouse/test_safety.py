@@ -2,7 +2,7 @@
 
 import os
 import shutil
-import time
+import signal
 from datetime import date
 
 import duckdb
@@ -18,8 +18,9 @@ from warehouse.database import reading
 
 mishaps = pytest.importorskip("tests.warehouse.mishaps", reason="needs fork and resource limits")
 
-# Raise this for a thorough run.
-MOMENTS = int(os.environ.get("RUNOFF_TEST_MOMENTS", "5"))
+STEPS = ["Check: rows", "Store: ", "Update monthly cells", "Store the run", "Publish"]
+# Seconds into each step. Give more, as in "0.01 0.05 0.1 0.2", for a thorough run.
+DELAYS = [float(each) for each in os.environ.get("RUNOFF_KILL_DELAYS", "0.08").split()]
 RESERVES = "SELECT valuation_date, origin, paid, reported, unpaid FROM bi.reserves ORDER BY ALL"
 
 
@@ -44,10 +45,8 @@ class Story:
         rows.filter(pl.col("transaction_date") > date(2023, 7, 1)).write_csv(self.file)
         runoff("refresh", folder / "old.csv", "--project", folder / "old", *QUICK)
         self.old = figures(folder / "old")
-        started = mishaps.start(*self.refresh(whole := self.copy()))
-        began = time.monotonic()
-        assert mishaps.finish(started)[0] == 0
-        self.seconds, self.new = time.monotonic() - began, figures(whole)
+        runoff(*self.refresh(whole := self.copy()))
+        self.new = figures(whole)
         assert all(old != new for old, new in zip(self.old, self.new, strict=True))
 
     def copy(self):
@@ -70,12 +69,12 @@ def story(tmp_path_factory):
     return Story(tmp_path_factory.mktemp("story"))
 
 
-@pytest.mark.parametrize("moment", range(1, MOMENTS + 1))
-def test_a_kill(story, moment):
-    process, _ = mishaps.start(*story.refresh(project := story.copy()))
-    time.sleep(story.seconds * moment / (MOMENTS + 1))
-    process.kill()
+@pytest.mark.parametrize("seconds", DELAYS)
+@pytest.mark.parametrize("step", STEPS)
+def test_a_kill(story, step, seconds):
+    process, _ = mishaps.start(*story.refresh(project := story.copy()), kill_at=(step, seconds))
     process.join()
+    assert process.exitcode == -signal.SIGKILL
     story.assert_recovers(project)
 
 

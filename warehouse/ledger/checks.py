@@ -64,7 +64,7 @@ def ledger_checks(
     """The ledger's checks for one valuation. `cells` are those of `last_load`."""
     load = or_latest(con, last_load)
     loads = active_loads(con, load)
-    checks = _load_warnings(con, loads, as_of) + unapplied_signs(settings.ledger, loads)
+    checks = _load_warnings(con, loads, as_of, load) + unapplied_signs(settings.ledger, loads)
     if not cells.findings.is_empty():
         found = (
             cells.findings.filter(pl.col("month") <= as_of)
@@ -98,8 +98,8 @@ def findings_after(con: Connection, settings: Settings, loads: list[Load]) -> li
         [since, any(load.layout == "balances" for load in loads)],
     ).fetchall()
     checks = [
-        _finding(settings, *row, f" ({some(names, claims)})" if names else "")
-        for *row, claims, names in found
+        _finding(settings, name, currency, count, amount, f" ({some(ids, claims)})" if ids else "")
+        for name, currency, count, amount, claims, ids in found
     ]
     totals = con.sql(
         "SELECT segment, currency, month, sum(paid) AS paid, sum(rows)::BIGINT AS rows "
@@ -125,12 +125,19 @@ def _finding(
     return Check(name, "warning", detail, currency=currency, count=count, amount=float(amount))
 
 
-def _load_warnings(con: Connection, loads: list[Load], as_of: date) -> list[Check]:
+def _load_warnings(con: Connection, loads: list[Load], as_of: date, last_load: int) -> list[Check]:
     """The active loads' warnings that still apply, one check for each kind of warning."""
     by_id = {load.load_id: load for load in loads}
     by_name: dict[str, list[tuple[Load, Check]]] = {}
     for load_id, *values in con.execute(
-        "FROM ledger.load_checks WHERE status = 'warning' ORDER BY load_id, name, detail"
+        """
+        SELECT * EXCLUDE (found_by) FROM ledger.load_checks WHERE found_by <= ?
+        QUALIFY status = 'warning'
+            AND (found_by = max(found_by) OVER (PARTITION BY load_id) OR NOT list_contains(?, name))
+        ORDER BY load_id, name, detail
+        """,
+        # How a file met the stored rows is found afresh whenever it is applied again.
+        [last_load, [*EVENTS, *ABSENCES, "other_layout"]],
     ).fetchall():
         check, load = Check(*values), by_id.get(load_id)
         if load and _still_applies(check, load, loads, as_of):

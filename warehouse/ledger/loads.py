@@ -87,10 +87,14 @@ def record(con: Connection, load: Load, checks: list[Check]) -> None:
     values["loaded_at"] = max(load.loaded_at, latest or load.loaded_at)
     marks = ", ".join(f"${name}" for name in values)
     con.execute(f"INSERT INTO ledger.loads ({', '.join(values)}) VALUES ({marks})", values)
+    record_checks(con, load, checks, load.load_id)
+
+
+def record_checks(con: Connection, load: Load, checks: list[Check], now: int) -> None:
     for check in checks:
         con.execute(
-            "INSERT INTO ledger.load_checks VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            [load.load_id, *astuple(check)[:9]],
+            "INSERT INTO ledger.load_checks VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            [load.load_id, now, *astuple(check)[:9]],
         )
 
 

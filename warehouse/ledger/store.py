@@ -11,7 +11,15 @@ from schemas.checks import Check
 from schemas.errors import SettingsError
 from warehouse.database import Connection, transaction
 from warehouse.ledger.inspection import Inspection, open_file
-from warehouse.ledger.loads import CLAIMS, Load, all_loads, claim_loads, last_load, record
+from warehouse.ledger.loads import (
+    CLAIMS,
+    Load,
+    all_loads,
+    claim_loads,
+    last_load,
+    record,
+    record_checks,
+)
 from warehouse.ledger.names import doubtful_names
 from warehouse.ledger.overlap import apply_file
 from warehouse.ledger.quarantine import quarantine
@@ -116,7 +124,8 @@ def _apply_again(con: Connection, loads: list[Load], now: int) -> None:
         # A copy, since applying it adds to the table that it comes from.
         con.execute(f"CREATE OR REPLACE TEMP TABLE held AS {_rows_of(load)}")
         con.execute("CREATE OR REPLACE TEMP VIEW incoming AS FROM held")
-        apply_file(con, load, now)
+        again = Check("applied_again", "passed", f"Applied again by {now}.")
+        record_checks(con, load, [again, *apply_file(con, load, now).checks], now)
         con.execute("DROP TABLE temp.held")
 
 

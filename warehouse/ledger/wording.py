@@ -46,7 +46,8 @@ def amounts_of(con: Connection, source: str) -> tuple[int, float, str]:
 def places_of(con: Connection, source: str) -> str:
     """Files and lines, not claim ids: a load's warnings are published with each run."""
     files = con.execute(
-        f"SELECT l.name, min(line, {EXAMPLES}), count(*) FROM {source} "
-        "JOIN ledger.loads l USING (load_id) GROUP BY load_id, l.name ORDER BY load_id"
+        f"SELECT coalesce(l.name, 'load ' || load_id), min(line, {EXAMPLES}), count(*) "
+        f"FROM {source} LEFT JOIN ledger.loads l USING (load_id) "
+        "GROUP BY load_id, l.name ORDER BY load_id"
     ).fetchall()
     return some(f"{name} {at_lines(lines, count)}" for name, lines, count in files)

@@ -32,6 +32,7 @@ CREATE TABLE ledger.readings (load_id INTEGER NOT NULL, settings_digest VARCHAR 
 
 CREATE TABLE ledger.load_checks (
     load_id INTEGER NOT NULL,
+    found_by INTEGER NOT NULL,    -- the load itself, or the withdrawal or load that applied it again
     name VARCHAR NOT NULL,
     status VARCHAR NOT NULL,
     detail VARCHAR NOT NULL,

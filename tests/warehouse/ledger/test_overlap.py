@@ -185,3 +185,18 @@ def test_the_same_money_in_another_layout_does_not_pass_in_silence(books):
     books.set()
     with pytest.raises(DataError, match="looks like balances, but load 2"):
         books.load(BALANCES.replace("transaction", "valuation"), "A,2020-01-05,2020-03-31,100,100")
+
+
+def test_withdrawing_the_superseded_file_clears_the_warning_but_not_in_the_past(books):
+    books.load(TYPED, payment(1000))
+    books.load(TYPED, payment(1200))
+    books.withdraw(1)
+    assert not named(books.checks("2020-02-29"), "missing_rows")
+    assert named(books.checks("2020-02-29", last_load=2), "missing_rows")
+
+
+def test_rows_with_no_claim_id_overlap_without_doubling(books):
+    header, row = "accident_date,payment_date,paid", "2020-01-05,2020-02-10,100"
+    books.load(header, row, row)
+    books.load(header, row, row, "2020-01-06,2020-02-10,100")
+    assert books.cells().cells.select("paid", "reported_count").rows() == [(300, 3)]
