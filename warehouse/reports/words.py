@@ -11,8 +11,8 @@ from transforms.methods.registry import all_methods
 
 LOCALES = Path(__file__).parent / "locales"
 NOTHING = "–"
-_SENTENCE_END = re.compile(r"(?<=[.!?])\s+(?=[^a-z\s]|[a-z_]+[:.][a-z_ ])")
-_NUMBER = re.compile(r"[-+]?(\d{1,3}(,\d{3})+|\d+)(\.\d+)?(e[-+]?\d+)?%?")
+GAPS = {"{}": "(.+?)", "{w}": r"(\S+)", "{n}": r"([-+]?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?%?)"}
+_SENTENCE_END = re.compile(r"(?<=[.?]) ")
 _SWAP = str.maketrans(",.", ".,")
 
 
@@ -79,33 +79,32 @@ class Words:
         return f"{self.digits(weight)} {said}".strip()
 
     def _sentence(self, text: str) -> str:
-        if (found := self._lookup(text)) is None:
+        if (found := self._lookup(text, is_sentence=True)) is None:
             self.untranslated.add(text)
         return found or text
 
-    def _lookup(self, text: str) -> str | None:
+    def _lookup(self, text: str, is_sentence: bool) -> str | None:
         exact, patterns = _catalogue(self.tongue)
         if text in exact:
-            return self._filled(exact[text], ())
+            return exact[text]
         for longest, pattern, translation in patterns:
-            if longest in text and (match := pattern.fullmatch(text)):
-                return self._filled(translation, match.groups())
+            # A phrase must not catch a sentence that the catalogue lacks, and translate half of it.
+            fits = not is_sentence or translation.endswith((".", "?", ")", ": {}"))
+            if fits and longest in text and (match := pattern.fullmatch(text)):
+                return translation.format(*map(self._part, match.groups()))
         return None
 
-    def _filled(self, translation: str, parts: tuple[str, ...]) -> str:
-        # The catalogue marks its own decimal sign as ·, which differs between countries.
-        template = translation.replace("·", self.digits("."))
-        return template.format(*map(self._part, parts))
-
     def _part(self, text: str) -> str:
-        """What fills a gap: a number, a date, a phrase of the catalogue, or else a name."""
-        if _NUMBER.fullmatch(text):
+        """What fills a gap: a number, a date, a sentence, a list, a phrase, or else a name."""
+        if re.fullmatch(GAPS["{n}"], text):
             return self.digits(text)
         if re.fullmatch(r"\d{4}-\d\d-\d\d", text):
             return "/".join(reversed(text.split("-")))
-        if (found := self._lookup(text)) is not None:
-            return found
-        return ", ".join(map(self._part, text.split(", "))) if ", " in text else text
+        if text.endswith("."):
+            return self._sentence(text)
+        if len(items := re.split(r", (?![^(]*\))", text)) > 1:
+            return ", ".join(map(self._part, items))
+        return self._lookup(text, is_sentence=False) or text
 
 
 @cache
@@ -115,7 +114,7 @@ def _read(name: str) -> dict[str, Any]:
 
 @cache
 def _catalogue(tongue: str) -> tuple[dict[str, str], list[tuple[str, re.Pattern[str], str]]]:
-    """Whole sentences, and those with gaps: {} for any text, {n} for a number. Longest first."""
+    """Whole sentences, and those with gaps, longest first."""
     entries = {
         english: translation
         for path in sorted(LOCALES.glob(f"{tongue}_*.toml"))
@@ -123,8 +122,7 @@ def _catalogue(tongue: str) -> tuple[dict[str, str], list[tuple[str, re.Pattern[
     }
     patterns = []
     for english in sorted(entries, key=len, reverse=True):
-        if len(fixed := re.split(r"\{n?\}", english)) > 1:
-            pattern = re.escape(english).replace(r"\{\}", "(.+?)")
-            pattern = pattern.replace(r"\{n\}", r"([-+]?\d(?:[\d,.e+-]*\d)?%?)")
-            patterns.append((max(fixed, key=len), re.compile(pattern), entries[english]))
+        if len(parts := re.split(r"(\{[nw]?\})", english)) > 1:
+            pattern = "".join(GAPS.get(part) or re.escape(part) for part in parts)
+            patterns.append((max(parts[::2], key=len), re.compile(pattern), entries[english]))
     return entries, patterns

@@ -1,6 +1,7 @@
 """One measure's triangle, link ratios, factors, chain ladder and Bornhuetter-Ferguson, all live."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -50,7 +51,7 @@ class LadderWriter:
         self.sheet, self.words, self.view, self.labels = sheet, words, view, labels
         self.figures = ladder(view)
         ages = view.grid.ages.tolist()
-        self.spans = [f"{start}-{end}" for start, end in zip(ages, ages[1:], strict=False)]
+        self.spans = [f"{start}-{end}" for start, end in pairwise(ages)]
 
     def write(self, chosen: Choices, exposure: list[float | None]) -> dict[str, Live]:
         """Return the live methods by name."""
