@@ -91,7 +91,8 @@ def _views() -> str:
     return _page(
         "Data dictionary",
         "The views show one run for each valuation date: the one signed off, else the latest that "
-        "passed its checks. Always filter on `valuation_date`. [BI tools](bi.md) read copies of them.",
+        "passed its checks. Always filter on `valuation_date`. [BI tools](bi.md) read copies "
+        "of them.",
         *sections,
     )
 

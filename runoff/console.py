@@ -141,7 +141,7 @@ def _print_aligned(frame: "pl.DataFrame", decimals: Mapping[str, int]) -> None:
 
 def _cell_texts(series: "pl.Series", decimals: int | None) -> list[str]:
     values = series.to_list()
-    if series.dtype.is_float() or getattr(series.dtype, "scale", 0):
+    if series.dtype.is_float() or bool(getattr(series.dtype, "scale", None)):
         numbers = [value for value in values if value is not None]
         if decimals is None:
             # Small numbers are factors and shares, and the rest are money.

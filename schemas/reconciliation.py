@@ -1,5 +1,6 @@
 """The Great Expectations suite that every run must pass."""
 
+import logging
 import os
 from functools import cache
 from typing import Any
@@ -58,6 +59,7 @@ def _check(row: dict[str, Any], is_broken: bool) -> Check:
 @cache
 def _suite() -> tuple[Any, Any]:
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    logging.getLogger("great_expectations").setLevel(logging.WARNING)
     import great_expectations as gx
 
     context = gx.get_context(mode="ephemeral")

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+import uuid
 from datetime import UTC, date, datetime
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -78,7 +79,9 @@ class Prefect:
         )
         state = {"type": "SCHEDULED", "state_details": {"scheduled_time": scheduled.isoformat()}}
         path = f"/deployments/{found.json()['id']}/create_flow_run"
-        return self.http.post(path, json={"state": state}).raise_for_status().json()["id"]
+        # The server answers 503 while its SQLite file is busy, so the key makes asking again safe.
+        order = {"state": state, "idempotency_key": str(uuid.uuid4())}
+        return wait_for(lambda: self.http.post(path, json=order).raise_for_status()).json()["id"]
 
     def outcome(self, run):
         def ended():

@@ -26,12 +26,12 @@ def by_month_of_age(
     ]
     if not measures:
         return {}
-    place = periods.place("month")
     rows = (
         monthly.filter(
             pl.col("currency") == triangle.currency, pl.col("segment").is_in(triangle.segments)
         )
-        .with_columns(**place, month_of_age=months("month") - place["origin"])
+        .with_columns(periods.place("month"))
+        .with_columns(month_of_age=months("month") - pl.col("origin"))
         .group_by("segment", "origin", "age", "month_of_age")
         .agg(pl.col(measures).sum().cast(pl.Float64))
         .sort("segment", "origin", "month_of_age")

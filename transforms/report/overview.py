@@ -120,7 +120,7 @@ def _book(currency: str, rows: pl.DataFrame, tables: Tables, with_movement: bool
     return Book(currency, by_segment, sums, False, spread, _movement(movements), balance)
 
 
-def _spread(ranges: pl.DataFrame) -> Row | None:
+def _spread(ranges: pl.DataFrame) -> dict[str | float, Any] | None:
     for method in RANGED:
         rows = ranges.filter("is_total", pl.col("percentile").is_in(PERCENTILES), method=method)
         if rows.height:
