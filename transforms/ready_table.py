@@ -134,7 +134,7 @@ def _blanks_read_as_zero(
     given: Array, ends: Array, exposed: Array, incremental: bool
 ) -> tuple[Array, list[str]]:
     """Past periods with no movement, and origins with exposure and no claims yet."""
-    anywhere = np.logical_or.reduce(given)
+    anywhere = np.asarray(given.any(axis=0))
     within = (ends >= ends[anywhere].min()) & (ends <= ends[anywhere].max())
     within[:, np.flatnonzero(anywhere.any(axis=0))[-1] + 1 :] = False
     has_claims = np.any(anywhere, axis=1)

@@ -109,7 +109,7 @@ def _book(currency: str, rows: pl.DataFrame, tables: Tables, with_movement: bool
         for name, percentile in (("low", PERCENTILES[0]), ("high", PERCENTILES[-2])):
             ends = ranges.filter(method=spread["method"], percentile=percentile, is_total=False)
             rows = rows.join(ends.select("segment", **{name: "unpaid"}), "segment", "left")
-            sums[name] = spread[percentile]
+            sums[name] = spread[percentile]  # type: ignore[index]
     if movements is not None:
         moved = (pl.col("closing_reserve") - pl.col("opening_reserve")).sum()
         rows = rows.join(movements.group_by("segment").agg(change=moved), "segment", "left")
@@ -120,7 +120,7 @@ def _book(currency: str, rows: pl.DataFrame, tables: Tables, with_movement: bool
     return Book(currency, by_segment, sums, False, spread, _movement(movements), balance)
 
 
-def _spread(ranges: pl.DataFrame) -> dict[str | float, Any] | None:
+def _spread(ranges: pl.DataFrame) -> Row | None:
     for method in RANGED:
         rows = ranges.filter("is_total", pl.col("percentile").is_in(PERCENTILES), method=method)
         if rows.height:
