@@ -40,6 +40,15 @@ accuracy: $(READY)
 	$(BIN)/python -m benchmarks.refusals
 	$(BIN)/python -m benchmarks.negative_values
 
+PEER := $(VENV)-peer/bin/python
+
+$(PEER): | $(READY)
+	$(BIN)/uv venv --quiet --python $(BIN)/python $(VENV)-peer
+	$(BIN)/uv pip install --quiet --python $@ --compile-bytecode chainladder==0.10.1 pyarrow
+
+bench: $(READY) $(PEER)
+	$(BIN)/python -m benchmarks.speed --peer $(PEER) $(BENCH)
+
 calibrate: $(READY)
 	$(BIN)/python -m benchmarks.accuracy_fit
 

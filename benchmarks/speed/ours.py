@@ -1,6 +1,7 @@
 """The programs that no `runoff` command stands for: methods alone, and what we measure against."""
 
 import sys
+from datetime import date
 from pathlib import Path
 
 from benchmarks.speed.measure import timed
@@ -28,6 +29,25 @@ def method(name: str, path: str, times: str) -> None:
     timed(work, int(times))
 
 
+def every_method(folder: str, grain: str) -> None:
+    """From a loaded project to every method's rows, on the booked paid and reported triangles."""
+    from flows.project import open_project
+    from transforms.estimate import estimate
+    from transforms.valuation.estimates import estimate_rows, methods_to_run, views
+    from transforms.valuation.inputs import book_at, default_date
+    from warehouse.database import reading
+    from warehouse.valuation_inputs import read_inputs
+
+    project = open_project(folder, None, [f'triangles.origin="{grain}"'])
+    with reading(project) as con:
+        inputs = read_inputs(con, project.settings)
+    triangles = book_at(inputs, default_date(inputs, date.today())[0], project.settings).triangles
+    for name in methods_to_run(triangles, None)[0]:
+        for view in (each for triangle in triangles for each in views(triangle, name, ["none"])):
+            if view.measure in ("paid", "reported") or name == "expense_ratio":
+                estimate_rows(estimate(view, name))
+
+
 def bare_load(path: str, database: str) -> None:
     import duckdb
 
@@ -46,5 +66,5 @@ def empty_flow() -> None:
 
 
 if __name__ == "__main__":
-    programs = {each.__name__: each for each in (method, bare_load, empty_flow)}
+    programs = {each.__name__: each for each in (method, every_method, bare_load, empty_flow)}
     programs[sys.argv[1]](*sys.argv[2:])
