@@ -1,6 +1,5 @@
 """The Great Expectations suite that every run must pass."""
 
-import logging
 import os
 from functools import cache
 from typing import Any
@@ -59,11 +58,15 @@ def _check(row: dict[str, Any], is_broken: bool) -> Check:
 @cache
 def _suite() -> tuple[Any, Any]:
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    logging.getLogger("great_expectations").setLevel(logging.WARNING)
     import great_expectations as gx
+    from great_expectations.data_context.types import base
 
-    context = gx.get_context(mode="ephemeral")
-    context.variables.progress_bars = {"globally": False}
+    # The default context would also set up a Data Docs site, and log that it did.
+    config = base.DataContextConfig(
+        store_backend_defaults=base.InMemoryStoreBackendDefaults(),
+        progress_bars=base.ProgressBarsConfig(globally=False),
+    )
+    context = gx.get_context(config, mode="ephemeral")
     asset = context.data_sources.add_pandas("run").add_dataframe_asset("equations")
     expect = gx.expectations
     suite = gx.ExpectationSuite(

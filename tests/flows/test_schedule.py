@@ -91,8 +91,10 @@ class Prefect:
         return wait_for(ended)
 
     def artifact(self, run):
-        [found] = self.find("artifacts", artifacts={"flow_run_id": {"any_": [run]}})
-        return found["data"]
+        # Prefect's client sends an artifact again when a busy server answers 503.
+        found = self.find("artifacts", artifacts={"flow_run_id": {"any_": [run]}})
+        [text] = {each["data"] for each in found}
+        return text
 
 
 @pytest.fixture(scope="module")
