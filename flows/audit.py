@@ -9,6 +9,7 @@ import polars as pl
 
 from flows.publish import publish
 from flows.refresh import new_run
+from flows.report import write_reports
 from flows.runner import Runner
 from schemas.errors import DataError
 from schemas.project import Project
@@ -25,6 +26,8 @@ def approve(project: Project, run_id: int, by: str, reason: str, runner: Runner)
         run = runs.approve_run(con, run_id, by, reason)
         runner.progress.say(f"Run {run_id} is signed off, and stands for {run.valuation_date}.")
         publish(project, con, runner)
+        # The date's files must show the run that now stands, and its sign-off.
+        write_reports(project, con, run_id, runner)
     return run
 
 
