@@ -16,7 +16,7 @@ BALANCE = (
     *("risk_adjustment", "liability", "ceded_unpaid"),
 )
 PERCENTILES = (5.0, 25.0, 50.0, 75.0, 95.0, 99.5)
-RANGED = ("best", "mack", "bootstrap")  # the first that has a total gives the range
+RANGED = ("best", "mack", "bootstrap")  # the first that covers every segment gives the range
 ORDER = ("failed", "warning", "info", "passed")
 
 
@@ -28,7 +28,7 @@ class Book:
     segments: list[Row]
     total: Row
     is_converted: bool = False
-    spread: Row | None = None  # method, note, and the amount at each of the PERCENTILES
+    spread: Row | None = None  # method, is_selected, note, and the amount at the PERCENTILES
     movement: Row | None = None  # prior_date, opening_reserve, the STEPS, closing_reserve, change
     balance: list[Row] = field(default_factory=list)  # by segment, then the total
 
@@ -105,7 +105,10 @@ def _book(currency: str, rows: pl.DataFrame, tables: Tables, with_movement: bool
 
     spread, movements, balance = None, own("movements") if with_movement else None, []
     sums = rows.select(map(total, (*AMOUNTS, "reported"))).row(0, named=True)
-    if (ranges := own("ranges")) is not None and (spread := _spread(ranges)):
+    if (ranges := own("ranges")) is not None and (spread := _spread(ranges, rows.height)):
+        # Only the range of `best` is moved by the tail that the selection adds.
+        is_best = rows["selected_method"].is_in(["best:paid", "best:reported"]).fill_null(False)
+        spread["is_selected"] = spread["method"] == "best" and is_best.all()
         for name, percentile in (("low", PERCENTILES[0]), ("high", PERCENTILES[-2])):
             ends = ranges.filter(method=spread["method"], percentile=percentile, is_total=False)
             rows = rows.join(ends.select("segment", **{name: "unpaid"}), "segment", "left")
@@ -120,10 +123,12 @@ def _book(currency: str, rows: pl.DataFrame, tables: Tables, with_movement: bool
     return Book(currency, by_segment, sums, False, spread, _movement(movements), balance)
 
 
-def _spread(ranges: pl.DataFrame) -> Row | None:
+def _spread(ranges: pl.DataFrame, segments: int) -> Row | None:
+    """A range of some segments alone would pass for that of the headline figure."""
     for method in RANGED:
+        covered = ranges.filter(is_total=False, method=method)["segment"].n_unique()
         rows = ranges.filter("is_total", pl.col("percentile").is_in(PERCENTILES), method=method)
-        if rows.height:
+        if rows.height and covered == segments:
             amounts = dict(rows.select("percentile", "unpaid").iter_rows())
             return {"method": method, "note": rows["note"][0], **amounts}
     return None

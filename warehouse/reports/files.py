@@ -5,7 +5,6 @@ from pathlib import Path
 
 from schemas.errors import SettingsError, TransientError
 from warehouse.reports.source import Report
-from warehouse.reports.words import Words
 
 KINDS = (".html", ".xlsx")
 
@@ -21,11 +20,11 @@ def write_report(report: Report, path: Path, language: str, most_cells: int | No
     if path.suffix.lower() == ".html":
         from warehouse.reports.page import page
 
-        content = page(report, Words(language)).encode()
+        content = page(report, report.words(language)).encode()
     else:
         from warehouse.reports.workbook import workbook
 
-        content = workbook(report, Words(language), most_cells)
+        content = workbook(report, report.words(language), most_cells)
     aside = path.with_name(f".{os.getpid()}{path.suffix}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import zlib
 from collections import Counter
 from importlib.util import find_spec
 from itertools import accumulate
@@ -21,22 +22,15 @@ from warehouse.reports.words import Words
 
 HERE = Path(__file__).parent
 SCRIPTS = (
-    "format",
-    "ladder",
-    "lines",
-    "charts",
-    "triangles",
-    "factors",
-    "methods",
-    "outlook",
-    "app",
+    *("format", "ladder", "lines", "charts", "triangles"),
+    *("factors", "methods", "outlook", "print", "app"),
 )
 
 
 def page(report: Report, words: Words) -> str:
     decimals = report.decimals
     data = PageData(report, words, decimals)
-    blocks = [_json(data.segment(each)) for each in report.segments]
+    blocks = [_packed(data.segment(each)) for each in report.segments]
     curve = report.tables.get("earthquake_curve")
     curves = [] if curve is None else curve.group_by("currency", maintain_order=True).all().rows()
     scripts = [_chart_library(), "\n".join(_static(f"{name}.js") for name in SCRIPTS)]
@@ -97,6 +91,11 @@ def _bridge(movement: Row) -> list[Row]:
 def _json(value: Any) -> Markup:
     """With no `<` left in it, no text can end the script element or open a comment."""
     return Markup(to_json(value, inf_nan_mode="null").decode().replace("<", "\\u003c"))
+
+
+def _packed(value: Any) -> Markup:
+    """As plain JSON, 200 segments would make a page too large to send by mail."""
+    return Markup(base64.b64encode(zlib.compress(to_json(value, inf_nan_mode="null"), 1)).decode())
 
 
 def _static(name: str) -> str:

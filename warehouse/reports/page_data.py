@@ -1,4 +1,4 @@
-"""What the page's script reads: one JSON block for each segment, parsed when it is shown."""
+"""What the page's script reads: one block for each segment, unpacked when it is shown."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from transforms.months import origin_label
 from transforms.report.choices import choices
-from transforms.report.overview import STEPS
+from transforms.report.overview import STEPS, checks
 from transforms.report.segments import Row, Segment, View
 from warehouse.reports.source import Report
 from warehouse.reports.words import Words
@@ -59,8 +59,13 @@ class PageData:
                 name: [words.name("method", name), words.summary(name)]
                 for name in sorted(self.methods)
             },
+            "skipped": [
+                words.message(each["detail"])
+                for each in checks(report.tables)
+                if each["name"] == "methods_skipped"
+            ],
             "texts": list(self.texts),
-            "segments": [[each.name, report.title(each)] for each in report.segments],
+            "segments": [[each.name, report.title(each, words)] for each in report.segments],
             "run": report.run and report.run.run_id,
             "dated": report.valuation_date is not None,
             "grain": report.grain,

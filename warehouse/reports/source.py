@@ -1,9 +1,10 @@
 """What a report is made from: a stored run, or the results for a ready triangle."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 import polars as pl
 
@@ -13,6 +14,7 @@ from transforms.months import origin_label
 from transforms.report import overview
 from transforms.report.segments import FACTORS, PARAMETERS, Segment, Tables, segments
 from warehouse.database import Connection
+from warehouse.reports.words import Words
 from warehouse.runs import StoredRun, read_table, result_tables
 
 HISTORY_DATES = 24
@@ -55,8 +57,24 @@ class Report:
     def label(self, origin: date) -> str:
         return self.numbered.get(origin) or origin_label(origin, self.grain[0])
 
-    def title(self, segment: Segment) -> str:
-        return f"{segment.name} ({segment.currency})" if self.has_currencies else segment.name
+    def title(self, segment: Segment, words: Words) -> str:
+        name = words.segment(segment.name)
+        return f"{name} ({segment.currency})" if self.has_currencies else name
+
+    def words(self, language: str) -> Words:
+        named = [self.tables.get(name) for name in ("reserves", "technical_reserves", "checks")]
+        names = {name for rows in named if rows is not None for name in rows["segment"] if name}
+        return Words(language, names, set(_reasons(self.settings.model_dump(exclude_unset=True))))
+
+
+def _reasons(settings: Any) -> Iterator[str]:
+    if isinstance(settings, dict):
+        if isinstance(reason := settings.get("reason"), str) and reason:
+            yield reason
+        settings = list(settings.values())
+    if isinstance(settings, list | tuple):
+        for each in settings:
+            yield from _reasons(each)
 
 
 def ready_report(

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Collection
 from datetime import date, datetime
 from functools import cache
 from pathlib import Path
@@ -12,17 +13,23 @@ from transforms.methods.registry import all_methods
 LOCALES = Path(__file__).parent / "locales"
 NOTHING = "–"
 GAPS = {"{}": "(.+?)", "{w}": r"(\S+)", "{n}": r"([-+]?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?%?)"}
-_SENTENCE_END = re.compile(r"(?<=[.?]) ")
 _SWAP = str.maketrans(",.", ".,")
 
 
 class Words:
-    def __init__(self, language: str) -> None:
+    """`segments` and `reasons` are the user's own words, which translation must leave alone."""
+
+    def __init__(
+        self, language: str, segments: Collection[str] = (), reasons: Collection[str] = ()
+    ) -> None:
         self.language = language
         self.tongue = language.partition("-")[0]
         self.has_decimal_comma = language == "es"
         self.table = _read(f"{self.tongue}.toml")
         self.untranslated: set[str] = set()
+        self._segments, self._reasons = segments, reasons
+        own = [f"{re.escape(each)}(?= |$)" for each in sorted(reasons, key=len, reverse=True)]
+        self._pieces = re.compile("(" + "|".join([*own, r".+?(?:[.?](?= )|$)"]) + ") ?", re.DOTALL)
         self._said: dict[str, str] = {}
 
     def __call__(self, key: str, /, **values: object) -> str:
@@ -33,6 +40,11 @@ class Words:
         if key is not None and key not in self.table[kind] and self.tongue != "en":
             self.untranslated.add(f"{kind}: {key}")
         return self.table[kind].get(key) or (key or "").replace("_", " ").capitalize()
+
+    def segment(self, name: str | None) -> str:
+        """A file with no segments has one, whose name is ours."""
+        is_whole = name == "all" and len(self._segments) == 1
+        return self("whole_book") if is_whole else name or ""
 
     def summary(self, method: str) -> str:
         known = all_methods().get(method)
@@ -68,17 +80,20 @@ class Words:
         if not text or self.tongue == "en":
             return text or ""
         if text not in self._said:
-            self._said[text] = " ".join(map(self._sentence, _SENTENCE_END.split(text)))
+            self._said[text] = " ".join(map(self._sentence, self._pieces.findall(text)))
         return self._said[text]
 
     def _source(self, text: str) -> str:
         weight, _, source = text.rpartition(" ")
-        method, *rest = source.split(":")
+        # The automatic estimate is stored under paid, but rests on both measures.
+        method, *rest = ("best" if source == "best:paid" else source).split(":")
         on = [self.name(*pair).lower() for pair in zip(("measure", "basis"), rest, strict=False)]
         said = self.name("method", method) + (f" ({', '.join(on)})" if on else "")
         return f"{self.digits(weight)} {said}".strip()
 
     def _sentence(self, text: str) -> str:
+        if text in self._reasons:
+            return text
         if (found := self._lookup(text, is_sentence=True)) is None:
             self.untranslated.add(text)
         return found or text
@@ -96,6 +111,8 @@ class Words:
 
     def _part(self, text: str) -> str:
         """What fills a gap: a number, a date, a sentence, a list, a phrase, or else a name."""
+        if text in self._segments:
+            return self.segment(text)
         if re.fullmatch(GAPS["{n}"], text):
             return self.digits(text)
         if re.fullmatch(r"\d{4}-\d\d-\d\d", text):

@@ -13,18 +13,16 @@ const SECTIONS = [
   ["cashflows", cashflowsSection, false],
   ["history", historySection, false],
 ];
-const byId = (id) => document.getElementById(id);
 const state = { segment: null, view: null, form: "cumulative" };
 const opened = new Map(); // segments once parsed, which keep their what-ifs
 const stale = new Set();
 let timer;
 
-function segmentAt(position) {
-  if (!opened.has(position)) {
-    const [name, title] = shared.segments[position];
-    opened.set(position, { ...block(`segment-${position}`), name, title });
-  }
-  return opened.get(position);
+async function unpack(position) {
+  const bytes = Uint8Array.from(atob(byId(`segment-${position}`).textContent), (each) => each.charCodeAt(0));
+  const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
+  const [name, title] = shared.segments[position];
+  return { ...(await new Response(stream).json()), name, title };
 }
 
 /** Fills a list, and keeps its choice where that is still on offer. */
@@ -36,8 +34,13 @@ function offer(id, kind, values) {
   return chosen;
 }
 
-function show() {
-  const segment = segmentAt(Number(byId("segment").value));
+async function show() {
+  const position = byId("segment").value;
+  clearTimeout(timer);
+  byId("detail").setAttribute("aria-busy", true);
+  if (!opened.has(position)) opened.set(position, unpack(position));
+  const segment = await opened.get(position);
+  if (position !== byId("segment").value) return;
   const measure = offer("measure", "measure", [...new Set(segment.views.map((view) => view.measure))]);
   const adjustments = segment.views.filter((view) => view.measure === measure).map((view) => view.adjustment);
   const view = viewOf(segment, measure, offer("adjustment", "basis", adjustments));
@@ -47,7 +50,6 @@ function show() {
   Object.assign(state, { segment, view });
   // Until it is drawn again a section is blank, so that no figure stands under the wrong name.
   for (const [id] of stale) byId(id).style.visibility = "hidden";
-  byId("detail").setAttribute("aria-busy", true);
   drawNext();
 }
 
@@ -101,4 +103,6 @@ if (shared.segments.length) {
 
 addEventListener("beforeprint", () => {
   for (const section of [...stale]) drawSection(section);
+  preparePrint();
 });
+addEventListener("afterprint", restoreScreen);

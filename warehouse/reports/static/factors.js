@@ -25,7 +25,6 @@ function factorsSection({ segment, view }) {
     view.before_history && note(t("before_history_note")),
     view.elapsed_share && note(t("elapsed_note", { share: percent(view.elapsed_share[0]) })),
     factorNotes(view, spans),
-    printedPart(view),
     isLive && offeredLines(parts),
   ];
   repaint();
@@ -67,7 +66,7 @@ function ratioRows({ view, isLive, painters }) {
     const row = rows[cell.origin];
     while (row.cells.length <= cell.link) row.insertCell();
     const element = row.insertCell();
-    element.textContent = number(cell.ratio, 3);
+    element.textContent = ratioText(cell.ratio);
     element.style.background = cell.shade;
     Object.assign(element.dataset, { origin: cell.origin, link: cell.link }, cell.extreme && { extreme: cell.extreme });
     elements.set(cell, element);
@@ -93,7 +92,7 @@ function chosenRows(parts) {
       cells.forEach((cell, link) => {
         const rule = view.choices.links[link];
         const isChosen = rule.typed === null && rule.average === average;
-        setText(cell, number(now.averaged[link][average], 3));
+        setText(cell, ratioText(now.averaged[link][average]));
         cell.className = isChosen ? "chosen" : "";
         if (isLive) cell.setAttribute("aria-selected", isChosen);
       }),
@@ -118,7 +117,7 @@ function chosenRows(parts) {
     "tbody",
     AVERAGES.map(averageRow),
     selected,
-    figureRow(t("to_ultimate"), (now, age) => number(now.toUltimate[age], 3)),
+    figureRow(t("to_ultimate"), (now, age) => ratioText(now.toUltimate[age])),
     figureRow(t("developed"), (now, age) => percent(1 / now.toUltimate[age])),
   );
 }
@@ -148,7 +147,7 @@ function factorInput({ view, painters, repaint }, link) {
     const value = isTail ? now.tail : now.factors[link];
     input.className = Math.abs(value / original - 1) > 1e-9 ? "changed" : "";
     if (input === document.activeElement) return;
-    input.value = value < 1000 ? number(value, 4) : value.toFixed(0);
+    input.value = value.toFixed(value < 100 ? 4 : 1).replace(".", shared.comma ? "," : ".");
     input.removeAttribute("aria-invalid");
   });
   return input;
@@ -286,6 +285,6 @@ function factorNotes(view, spans) {
     "p.note",
     `${t("in_this_run")} `,
     items.map(([label, said]) => [el("b", `${label}: `), `${text(said)} `]),
-    open > 0 && t("open_note", { amount: amount(open) }),
+    shows(open) && t("open_note", { amount: amount(open) }),
   );
 }

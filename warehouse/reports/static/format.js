@@ -1,8 +1,8 @@
 "use strict";
 // Words, numbers and elements. Text reaches the page as text nodes only, never as markup.
 
-const block = (id) => JSON.parse(document.getElementById(id).textContent);
-const shared = block("shared");
+const byId = (id) => document.getElementById(id);
+const shared = JSON.parse(byId("shared").textContent);
 const NOTHING = "–";
 
 function t(key, values = {}) {
@@ -27,6 +27,10 @@ function number(value, decimals = 0, signed = false) {
 }
 
 const amount = (value) => number(value, shared.decimals);
+// Rounding leaves amounts such as 1e-9, which must not bring a column or a note of their own.
+const shows = (value) => /[1-9]/.test(amount(value));
+// With three decimals, a ratio in the thousands would read as millions.
+const ratioText = (value) => number(value, Math.abs(value) < 100 ? 3 : 1);
 const change = (value) => number(value, shared.decimals, true);
 
 function percent(share, signed = false) {

@@ -26,8 +26,8 @@ function methodsSection({ segment, view }) {
   const open = viewOf(segment, "paid");
   return [
     given.length > 0 && scrolling(methodsTable(given, measures, view, centre, label, isClaims), t("h_methods")),
-    note(t("methods_note") + (isClaims && open?.open_at_last_age?.some(Boolean) && !open.tailIsSet ? ` ${t("methods_tail_note")}` : "")),
-    refused.length > 0 && [el("h3", t("not_applied")), remarks(refused, measures)],
+    note(t("methods_note") + (isClaims && open?.open_at_last_age?.some(shows) && !open.tailIsSet ? ` ${t("methods_tail_note")}` : "")),
+    refused.length + shared.skipped.length > 0 && [el("h3", t("not_applied")), remarks(refused, measures), shared.skipped.map(note)],
     noted.length > 0 && el("details", el("summary", t("method_notes")), remarks(noted, measures)),
     given.length > 0 && folded(t("ultimates_by_origin"), () => ultimatesTable(given, view)),
     folded(t("method_summaries"), () =>

@@ -44,6 +44,7 @@ function actualSection({ segment, view }) {
     el("div.pair", charts),
     el("h3", t("change_since", since), el("small", moved.currency)),
     table([{ head: t("origin"), values: origins }, ...columns], t("h_actual")),
+    note(t("movement_note")),
   ];
 }
 

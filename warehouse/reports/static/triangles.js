@@ -1,9 +1,7 @@
 // The selected reserve, the triangles and their development curves.
 
-const PRINTED_AGES = 13;
 const isCount = (view) => view.measure.endsWith("_count");
 const unitsOf = (view) => (isCount(view) ? (value) => number(value) : amount);
-const printedPart = (view) => view.ages.length > PRINTED_AGES && el("p.note.only-print", t("printed_ages", { count: PRINTED_AGES }));
 
 function viewOf(segment, measure, adjustment = "none") {
   const view = segment.views.find((each) => each.measure === measure && each.adjustment === adjustment);
@@ -22,7 +20,7 @@ function reserveSection({ segment }) {
     ...["paid", "case_reserve", "ibnr"].map((name) => added(name)),
     added("unpaid", ".strong"),
     added("ultimate"),
-    rows.tail.some(Boolean) && { ...added("tail"), head: t("of_which_tail") },
+    rows.tail.some(shows) && { ...added("tail"), head: t("of_which_tail") },
     added("exposure"),
     { head: t("loss_ratio"), values: ratios, total: overall, format: overall < 10 ? percent : (value) => number(value, 2) },
     isMixed && { head: t("selection"), values: rows.methods, format: text, style: ".text" },
@@ -66,7 +64,7 @@ function trianglesSection(state) {
   show(forms.includes(state.form) ? state.form : forms[0]);
   const causes = segment.negatives.filter(([measure]) => measure === view.measure);
   const listed = causes.map(([, cause, value]) => `${cause.toLowerCase()} ${amount(value)}`).join("; ");
-  return [el("div.tools", buttons), holder, printedPart(view), listed ? note(t("negative_causes", { listed })) : null];
+  return [el("div.tools", buttons), holder, listed ? note(t("negative_causes", { listed })) : null];
 }
 
 function movedBy(view, booked, origin, age) {

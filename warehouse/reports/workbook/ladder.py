@@ -33,6 +33,7 @@ class Live:
     column: int
     ultimate: Array
     reserve: Array
+    keeps_tail: str  # a condition that holds until another tail is typed
 
 
 def write_triangle(
@@ -171,10 +172,12 @@ class LadderWriter:
         heads = [*map(words, keys), words("bf_reserve")][: None if ratios else 6]
         title = self._heading("projection")
         first = sheet.table(title, heads, [*self.labels, words("total")])
-        live = {"chain_ladder": Live(first, 4, figures.latest + figures.reserve, figures.reserve)}
+        kept = f"ABS({cell(factors, len(self.spans) + 1)}-{figures.selected[-1]:.12f})<1E-9"
+        reserve = figures.reserve
+        live = {"chain_ladder": Live(first, 4, figures.latest + reserve, reserve, kept)}
         if ratios:
             reserve = np.array(exposure, dtype=float) * ratios * figures.to_come
-            live["bornhuetter_ferguson"] = Live(first, 9, figures.latest + reserve, reserve)
+            live["bornhuetter_ferguson"] = Live(first, 9, figures.latest + reserve, reserve, kept)
         for origin, age in enumerate(self.view.grid.last.tolist()):
             row, n = first + origin, first + origin + 1
             base = f"B{n}" if before is None else f"(B{n}+B{before + origin + 1})"

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from transforms.report.choices import choices
 from transforms.report.ladder import has_pattern
 from transforms.report.segments import Row, Segment
@@ -33,7 +35,8 @@ def size(segment: Segment) -> int:
 
 
 def write_segment(book: Book, report: Report, words: Words, segment: Segment) -> Written:
-    sheet = book.sheet(report.title(segment), report.title(segment), 34)
+    title = report.title(segment, words)
+    sheet = book.sheet(title, title, 34)
     reserves = segment.rows["reserves"]
     heads = [words(key) for key in ("origin", *RESERVES, "added_tail", "selection")]
     origins = [report.label(row["origin"]) for row in reserves]
@@ -48,7 +51,11 @@ def write_segment(book: Book, report: Report, words: Words, segment: Segment) ->
         chosen = choices(report.settings.judgement(segment.name, measure), view.grid)
         exposure = [row["exposure"] for row in reserves]
         methods = LadderWriter(sheet, words, view, labels).write(chosen, exposure)
-        live |= {f"{name}:{measure}": each for name, each in methods.items()}
+        for name, each in methods.items():
+            if _is_the_runs(each, segment, name, measure):
+                live[f"{name}:{measure}"] = each
+            else:
+                sheet.notes([words("live_differs", method=words.name("method", name))])
     totals = _selected(sheet, words, first, reserves, live)
     _stored_methods(sheet, words, segment.rows["methods"], origins)
     for view, labels in others:
@@ -64,6 +71,16 @@ def write_segment(book: Book, report: Report, words: Words, segment: Segment) ->
 
 def _is_live(measure: str, adjustment: str) -> bool:
     return measure in LIVE_MEASURES and adjustment == "none"
+
+
+def _is_the_runs(live: Live, segment: Segment, method: str, measure: str) -> bool:
+    """Formulas that do not come to what the run stored must not feed a total."""
+    for row in segment.rows["methods"]:
+        if (row["method"], row["measure"], row["adjustment"]) == (method, measure, "none"):
+            return row["status"] == "ok" and np.allclose(
+                live.ultimate, row["ultimates"], rtol=1e-9, atol=1e-4
+            )
+    return True  # the run left the method out, so the formulas are all there is
 
 
 def _selected(
@@ -85,7 +102,7 @@ def _selected(
         if method := live.get(figures["selected_method"]):
             own = cell(method.first_row + origin, method.column)
             sheet.formula(row, 6, f"={own}+H{n}", figures["ultimate"])
-            sheet.number(row, 7, round(figures["ultimate"] - method.ultimate[origin], 6), "input")
+            _default_tail(sheet, row, method, figures["ultimate"] - method.ultimate[origin])
         else:
             sheet.number(row, 6, figures["ultimate"], "stored")
         sheet.text(row, 8, "  " + words.selection(figures["selected_method"]))
@@ -93,6 +110,12 @@ def _selected(
         name: sheet.total(first, column, [row[name] for row in reserves])
         for column, name in enumerate(RESERVES, 1)
     }
+
+
+def _default_tail(sheet: Sheet, row: int, method: Live, amount: float) -> None:
+    """As in the settings, a tail that is typed takes the place of the default one."""
+    if amount := round(amount, 6):
+        sheet.formula(row, 7, f"=IF({method.keeps_tail},{amount:f},0)", amount)
 
 
 def _stored_methods(sheet: Sheet, words: Words, rows: list[Row], origins: list[str]) -> None:

@@ -112,6 +112,13 @@ class Sheet:
         self.text(self.row, 0, text, look)
         self.row += 1
 
+    def notes(self, texts: Iterable[str]) -> None:
+        """Close under the last table."""
+        self.row -= 1
+        for text in texts:
+            self.line(text)
+        self.row += 1
+
     def table(
         self, heading: str, heads: Sequence[str], labels: Sequence[str], texts: int = 1
     ) -> int:

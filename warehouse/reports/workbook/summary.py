@@ -29,6 +29,8 @@ def write_summary(sheet: Sheet, report: Report, words: Words, written: Sheets) -
     for column, look in enumerate(("input", "formula", "stored"), 1):
         sheet.text(sheet.row, column, words(f"look_{look}"), look)  # type: ignore[arg-type]
     sheet.line(words("looks"))
+    if written:
+        sheet.line(words("looks_note"))
     sheet.row += 1
     for book in report.books:
         if book.is_converted:
@@ -68,7 +70,7 @@ def write_audit(sheet: Sheet, report: Report, words: Words) -> None:
     names = [words.name("check", each["name"]) for each in checks]
     for row, check in enumerate(checks, sheet.table(words("checks"), heads, names, texts=5)):
         sheet.text(row, 1, words.name("status", check["status"]))
-        sheet.text(row, 2, _in(check["segment"] or "", check["currency"]))
+        sheet.text(row, 2, _in(words.segment(check["segment"]), check["currency"]))
         sheet.text(row, 3, words.name("measure", check["measure"]))
         sheet.text(row, 4, words.message(check["detail"]))
 
@@ -79,7 +81,8 @@ def _in(heading: str, currency: str | None) -> str:
 
 def _reserves(sheet: Sheet, words: Words, book: overview.Book, written: Sheets) -> int:
     heads = [words(key) for key in ("segment", *RESERVES, "selection")]
-    names = [*(each["segment"] for each in book.segments), words("total")]
+    names = [*(words.segment(each["segment"]) for each in book.segments), words("total")]
+    names += [words("as_stored"), words("edited")]
     first = sheet.table(_in(words("h_reserve"), book.currency), heads, names)
     for row, figures in enumerate(book.segments, first):
         own = written.get((figures["segment"], book.currency))
@@ -92,9 +95,14 @@ def _reserves(sheet: Sheet, words: Words, book: overview.Book, written: Sheets) 
         if own:
             # The name is written again, as text, over the one that the link would show.
             sheet.worksheet.write_url(row, 0, f"internal:{own.prefix}A1")
-            sheet.text(row, 0, figures["segment"])
+            sheet.text(row, 0, names[row - first])
     for column, name in enumerate(RESERVES, 1):
-        sheet.total(first, column, [each[name] for each in book.segments])
+        total = sheet.total(first, column, [each[name] for each in book.segments])
+        # A sign-off is of the stored figure, so an edit must show beside it.
+        if book.total[name] is not None:
+            row = first + len(book.segments) + 1
+            sheet.number(row, column, book.total[name], "stored")
+            sheet.formula(row + 1, column, f"=ROUND({total}-{cell(row, column)},2)", 0)
     return first
 
 
@@ -108,7 +116,7 @@ def _live_methods(
         return
     base = "reported" if book.total["paid"] is None else "paid"
     heading = _in(words(f"live_less_{base}"), book.currency)
-    names = [*(each["segment"] for each in book.segments), words("total")]
+    names = [*(words.segment(each["segment"]) for each in book.segments), words("total")]
     first = sheet.table(heading, [words("segment"), *map(words.selection, labels)], names)
     for column, label in enumerate(labels, 1):
         values: list[float | None] = []
@@ -131,11 +139,14 @@ def _range_and_change(sheet: Sheet, words: Words, book: overview.Book) -> None:
             for each in overview.PERCENTILES
         }
         _listed(sheet, words, _in(heading, book.currency), amounts)
+        notes = [words.message(spread["note"])] * (len(book.segments) > 1)
+        sheet.notes(notes + [words("range_elsewhere")] * (not spread["is_selected"]))
     if moved := book.movement:
         heading = words("change_since", date=words.date(moved["prior_date"]))
         steps = ("opening_reserve", *overview.STEPS, "closing_reserve")
         amounts = {words.name("step", name): moved[name] for name in steps}
         _listed(sheet, words, _in(heading, book.currency), amounts)
+        sheet.notes(map(words.message, moved["notes"]))
 
 
 def _listed(sheet: Sheet, words: Words, heading: str, amounts: dict[str, float]) -> None:
@@ -147,7 +158,7 @@ def _listed(sheet: Sheet, words: Words, heading: str, amounts: dict[str, float])
 def _stored(
     sheet: Sheet, words: Words, heading: str, rows: list[Row], columns: tuple[str, ...]
 ) -> None:
-    names = [_in(each["segment"], each.get("segment_currency")) for each in rows]
+    names = [_in(words.segment(each["segment"]), each.get("segment_currency")) for each in rows]
     first = sheet.table(heading, [*map(words, ("segment", *columns))], [*names, words("total")])
     for column, name in enumerate(columns, 1):
         values = [each[name] and each[name] * (-1 if name == "discount" else 1) for each in rows]
@@ -167,6 +178,6 @@ def _technical(sheet: Sheet, words: Words, book: Row) -> None:
     first = sheet.table(_in(words("technical"), book["currency"]), heads, names, texts=3)
     for row, (_, method, segment, amount) in enumerate(rows, first):
         sheet.text(row, 1, words.name("valued_by", method))
-        sheet.text(row, 2, segment)
+        sheet.text(row, 2, words.segment(segment))
         sheet.number(row, 3, amount, "stored")
     sheet.total(first, 3, [each[-1] for each in rows])
