@@ -26,7 +26,6 @@ class Words:
         self.tongue = language.partition("-")[0]
         self.has_decimal_comma = language == "es"
         self.table = _read(f"{self.tongue}.toml")
-        self.untranslated: set[str] = set()
         self._segments, self._reasons = segments, reasons
         own = [f"{re.escape(each)}(?= |$)" for each in sorted(reasons, key=len, reverse=True)]
         self._pieces = re.compile("(" + "|".join([*own, r".+?(?:[.?](?= )|$)"]) + ") ?", re.DOTALL)
@@ -37,8 +36,6 @@ class Words:
 
     def name(self, kind: str, key: str | None) -> str:
         """What a stored name such as `case_reserve` is called. A new one shows as it is stored."""
-        if key is not None and key not in self.table[kind] and self.tongue != "en":
-            self.untranslated.add(f"{kind}: {key}")
         return self.table[kind].get(key) or (key or "").replace("_", " ").capitalize()
 
     def segment(self, name: str | None) -> str:
@@ -94,9 +91,7 @@ class Words:
     def _sentence(self, text: str) -> str:
         if text in self._reasons:
             return text
-        if (found := self._lookup(text, is_sentence=True)) is None:
-            self.untranslated.add(text)
-        return found or text
+        return self._lookup(text, is_sentence=True) or text
 
     def _lookup(self, text: str, is_sentence: bool) -> str | None:
         exact, patterns = _catalogue(self.tongue)

@@ -79,6 +79,7 @@ function drawSection(section) {
   erase(body);
   body.replaceChildren(...present([build(state)]));
   byId(id).style.visibility = "";
+  showNewest(body);
   draw(body);
   // The reader's section stays where it is while those above it change in height.
   if (reading) scrollBy(0, reading.getBoundingClientRect().top - before);

@@ -11,10 +11,8 @@ function factorsSection({ segment, view }) {
     for (const paint of painters) paint(now);
   };
   const parts = { segment, view, isLive, painters, repaint };
-  const [ratios, chosen] = [ratioRows(parts), chosenRows(parts)];
+  const bodies = [ratioRows(parts), chosenRows(parts)];
   const spans = view.links.map((_, link) => `${view.ages[link]}-${view.ages[link + 1]}`);
-  // In a long triangle the choices would be far below the screen.
-  const bodies = view.origins.length > 16 ? [chosen, ratios] : [ratios, chosen];
   const grid = el("table.grid.ratios", heads([t("origin_by_age"), ...spans, t("tail")]), bodies);
   if (isLive) makeLive(grid, parts);
   const nodes = [

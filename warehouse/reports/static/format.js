@@ -76,6 +76,11 @@ function scrolling(table, label) {
   return el(kind, { tabindex: "0", role: "region", "aria-label": label }, table);
 }
 
+/** A long table opens at its end: the newest origins hold the reserve. */
+function showNewest(parent) {
+  for (const area of parent.querySelectorAll(".tall")) area.scrollTop = area.scrollHeight;
+}
+
 /**
  * A table from columns of {head, values, format, total, style}. The first labels the rows. `total`
  * is true to add the values up, or a figure. A column with no value is left out.

@@ -107,7 +107,7 @@ function residualsSection({ segment, view }) {
   const every = Math.ceil(view.origins.length / 5);
   const ticks = range(view.origins.length).filter((origin) => origin % every === 0);
   const charts = () => [
-    residualChart(t("by_age"), points, (point) => view.ages[point.link + 1], ageAxis(view.ages)),
+    residualChart(t("by_age"), points, (point) => view.ages[point.link + 1], ageAxis(view.ages.slice(0, points.at(-1).link + 2))),
     residualChart(t("by_origin_chart"), points, (point) => point.origin, { title: t("origin"), tickvals: ticks, ticktext: ticks.map((origin) => view.origins[origin]) }),
     residualChart(t("by_diagonal"), points, (point) => view.diagonals[point.origin] + point.link + 1, { title: t("diagonal_axis"), tickformat: "d" }),
   ];

@@ -2,6 +2,7 @@
 
 const PERCENTILES = [...range(99).map((at) => at + 1), 99.5];
 const MOST_PERIODS = 15;
+const MOST_BARS = 25;
 const MOST_DATES = 8;
 
 function rangeSection({ segment }) {
@@ -18,7 +19,10 @@ function rangeSection({ segment }) {
 }
 
 function againstExpected(caption, origins, expected, actual) {
-  const traces = [bars(t("actual"), origins, actual), bars(t("expected"), origins, expected, true)];
+  const older = origins.length > MOST_BARS ? origins.length - MOST_BARS + 1 : 0;
+  const names = older ? [t("earlier"), ...origins.slice(older)] : origins;
+  const heights = (values) => (older ? [sum(values.slice(0, older)), ...values.slice(older)] : values);
+  const traces = [bars(t("actual"), names, heights(actual)), bars(t("expected"), names, heights(expected), true)];
   const figure = chart(caption, traces, { x: categories({ title: t("origin") }), y: amounts() });
   const totals = { actual: amount(sum(actual)), expected: amount(sum(expected)), change: change(sum(actual) - sum(expected)) };
   figure.append(note(t("against_expected", totals)));
@@ -51,7 +55,7 @@ function actualSection({ segment, view }) {
 function cashflowsSection({ segment }) {
   const rows = segment.cashflows;
   if (!rows.some((row) => row.payment)) return note(t("no_cashflows"));
-  const byYear = rows.length > MOST_PERIODS && shared.grain[1] < 12;
+  const byYear = rows.length > 2 * MOST_PERIODS && shared.grain[1] < 12;
   const nameOf = (row, at) => (!shared.dated ? `+${at + 1}` : byYear ? row.period_end.slice(0, 4) : month(row.period_end));
   let periods = [...grouped(rows, nameOf)];
   if (periods.length > MOST_PERIODS) {

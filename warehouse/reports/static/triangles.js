@@ -59,6 +59,7 @@ function trianglesSection(state) {
       scrolling(triangleTable(shown, booked, form), t("h_triangles")),
       note(triangleLegend(shown, booked, form)),
     );
+    showNewest(holder);
   };
   const buttons = forms.map((form) => el("button", { "data-form": form, onclick: () => show(form) }, t(form)));
   show(forms.includes(state.form) ? state.form : forms[0]);
@@ -120,23 +121,24 @@ function curvesSection({ segment, view }) {
     return [
       { name, x: view.ages, y: row, mode: "lines", line: { color, width: 1.8 } },
       isWhole && { name, x: view.ages.slice(last), y: ahead, mode: "lines", line: { color, width: 1, dash: "dot" } },
-      { x: [view.ages[last]], y: [row[last]], text: [name], mode: "markers+text", textposition: "top left", marker: { color }, textfont: { size: 10.5, color: INK, shadow: HALO }, hoverinfo: "skip", cliponaxis: false },
+      { x: [view.ages[last]], y: [row[last]], text: [name], mode: "markers+text", textposition: view.ages.length > 30 && last < view.ages.length / 6 ? "top right" : "top left", marker: { color }, textfont: { size: 10.5, color: INK, shadow: HALO }, hoverinfo: "skip", cliponaxis: false },
     ].filter(Boolean);
   });
   const compared = ["paid", "reported"].includes(view.measure) ? ["paid", "reported"] : [view.measure];
   const shares = compared.map((measure) => viewOf(segment, measure, view.adjustment)).filter(Boolean).map((each, at) => ({
     name: named("measure", each.measure),
-    x: each.ages,
     y: pattern(each, runChoices(each)).toUltimate.map((factor) => 1 / factor),
-    mode: each.ages.length > 30 ? "lines" : "lines+markers",
     line: STROKES[at],
   }));
-  const x = ageAxis(view.ages);
+  // Years of a flat 100% would squeeze a short tail against the axis.
+  const moving = Math.max(...shares.map(({ y }) => y.findLastIndex((share) => Math.abs(share - 1) > 0.0005)));
+  const ages = view.ages.slice(0, Math.max(moving + 3, 16));
+  for (const share of shares) Object.assign(share, { x: ages, mode: ages.length > 30 ? "lines" : "lines+markers" });
   return [
     el(
       "div.pair",
-      chart(t("curves_by_origin"), lines, { x, y: amounts({ rangemode: "tozero" }), showlegend: false }),
-      chart(t("share_developed"), shares, { x, y: { tickformat: ".0%", hoverformat: ".1%", rangemode: "tozero" }, showlegend: true }),
+      chart(t("curves_by_origin"), lines, { x: ageAxis(view.ages), y: amounts({ rangemode: "tozero" }), showlegend: false }),
+      chart(t("share_developed"), shares, { x: ageAxis(ages), y: { tickformat: ".0%", hoverformat: ".1%", rangemode: "tozero" }, showlegend: true }),
     ),
     note(t("curves_note") + (every > 1 ? ` ${t("curves_thinned", { count: every })}` : "")),
   ];

@@ -6,7 +6,7 @@ import numpy as np
 
 from transforms.report.choices import choices
 from transforms.report.ladder import has_pattern
-from transforms.report.segments import Row, Segment
+from transforms.report.segments import Row, Segment, View
 from warehouse.reports.source import Report
 from warehouse.reports.words import Words
 from warehouse.reports.workbook.ladder import LadderWriter, Live, write_triangle
@@ -42,31 +42,44 @@ def write_segment(book: Book, report: Report, words: Words, segment: Segment) ->
     origins = [report.label(row["origin"]) for row in reserves]
     first = sheet.table(words("h_reserve"), heads, [*origins, words("total")])
     live: dict[str, Live] = {}
-    others = []
-    for (measure, adjustment), view in segment.views.items():
-        labels = [report.label(each) for each in view.grid.origins]
-        if not (_is_live(measure, adjustment) and has_pattern(view)):
-            others.append((view, labels))
-            continue
-        chosen = choices(report.settings.judgement(segment.name, measure), view.grid)
-        exposure = [row["exposure"] for row in reserves]
-        methods = LadderWriter(sheet, words, view, labels).write(chosen, exposure)
-        for name, each in methods.items():
-            if _is_the_runs(each, segment, name, measure):
-                live[f"{name}:{measure}"] = each
-            else:
-                sheet.notes([words("live_differs", method=words.name("method", name))])
+    stored = []
+    for key, view in segment.views.items():
+        if _is_live(*key) and has_pattern(view):
+            live |= _live_methods(sheet, report, words, segment, view)
+        else:
+            stored.append(view)
     totals = _selected(sheet, words, first, reserves, live)
-    _stored_methods(sheet, words, segment.rows["methods"], origins)
-    for view, labels in others:
-        about = words.name("measure", view.measure), words.name("basis", view.adjustment).lower()
-        heading = f"{', '.join(about)}: {words('cumulative').lower()}"
-        write_triangle(sheet, words, view, labels, heading, "stored")
+    for view in segment.views.values():
+        _stored_methods(sheet, words, view, segment.rows["methods"], origins)
+    for view in stored:
+        labels = [report.label(each) for each in view.grid.origins]
+        write_triangle(sheet, words, view, labels, _heading(words, view, "cumulative"), "stored")
+    # The methods' long notes would shrink the printed page past reading.
+    sheet.worksheet.print_area(0, 0, sheet.row, max(len(origins) + 5, 10))
     ends = {
         name: (cell(each.first_row + len(each.ultimate), each.column), float(each.ultimate.sum()))
         for name, each in live.items()
     }
     return Written(sheet.prefix, totals, ends)
+
+
+def _live_methods(
+    sheet: Sheet, report: Report, words: Words, segment: Segment, view: View
+) -> dict[str, Live]:
+    """Those that totals may use, by the label that a selection has for them."""
+    labels = [report.label(each) for each in view.grid.origins]
+    chosen = choices(report.settings.judgement(segment.name, view.measure), view.grid)
+    exposure = [row["exposure"] for row in segment.rows["reserves"]]
+    methods = LadderWriter(sheet, words, view, labels).write(chosen, exposure)
+    if "bornhuetter_ferguson" not in methods:
+        sheet.notes([words("no_live_bf")])
+    live = {}
+    for name, each in methods.items():
+        if _is_the_runs(each, segment, name, view.measure):
+            live[f"{name}:{view.measure}"] = each
+        else:
+            sheet.notes([words("live_differs", method=words.name("method", name))])
+    return live
 
 
 def _is_live(measure: str, adjustment: str) -> bool:
@@ -118,23 +131,30 @@ def _default_tail(sheet: Sheet, row: int, method: Live, amount: float) -> None:
         sheet.formula(row, 7, f"=IF({method.keeps_tail},{amount:f},0)", amount)
 
 
-def _stored_methods(sheet: Sheet, words: Words, rows: list[Row], origins: list[str]) -> None:
-    keys = ("method", "measure", "triangle", "ultimate", "reserve", "std_error", "backtest_error")
-    heads = [*map(words, (*keys, "rank")), *origins, words("note")]
-    rows = sorted(rows, key=lambda row: (row["adjustment"] != "none", row["measure"] != "paid"))
+def _stored_methods(
+    sheet: Sheet, words: Words, view: View, rows: list[Row], origins: list[str]
+) -> None:
+    own = view.measure, view.adjustment
+    if not (rows := [row for row in rows if (row["measure"], row["adjustment"]) == own]):
+        return
+    keys = ("method", "ultimate", "reserve", "std_error", "backtest_error", "rank")
+    heads = [*map(words, keys), *origins, words("note")]
     names = [words.name("method", row["method"]) for row in rows]
-    first = sheet.table(words("stored_methods"), heads, names, texts=3)
+    first = sheet.table(_heading(words, view, "stored_methods"), heads, names)
     for row, figures in enumerate(rows, first):
-        sheet.text(row, 1, words.name("measure", figures["measure"]))
-        sheet.text(row, 2, words.name("basis", figures["adjustment"]))
         if figures["status"] != "ok":
-            sheet.text(row, 3, words.message(figures["reason"]), "note")
+            sheet.text(row, 1, words.message(figures["reason"]), "note")
             continue
-        for column, name in enumerate(("ultimate", "reserve", "std_error"), 3):
+        for column, name in enumerate(("ultimate", "reserve", "std_error"), 1):
             sheet.number(row, column, figures[name], "stored")
-        sheet.number(row, 6, figures["relative_error"], "stored", PERCENT)
-        sheet.number(row, 7, figures["rank"], "stored", "0")
-        for column, ultimate in enumerate(figures["ultimates"], 8):
+        sheet.number(row, 4, figures["relative_error"], "stored", PERCENT)
+        sheet.number(row, 5, figures["rank"], "stored", "0")
+        for column, ultimate in enumerate(figures["ultimates"], len(keys)):
             sheet.number(row, column, ultimate, "stored")
         if figures["reason"]:
-            sheet.text(row, len(heads) - 1, words.message(figures["reason"]), "note")
+            sheet.text(row, len(heads) - 1, "  " + words.message(figures["reason"]), "note")
+
+
+def _heading(words: Words, view: View, key: str) -> str:
+    basis = words.name("basis", view.adjustment).lower()
+    return f"{words.name('measure', view.measure)}, {basis}: {words(key).lower()}"

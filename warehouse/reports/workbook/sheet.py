@@ -9,11 +9,14 @@ from typing import Any, Literal
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_col_to_name
 
-Look = Literal["text", "title", "heading", "head", "input", "formula", "stored", "total", "note"]
+Look = Literal[
+    "text", "label", "title", "heading", "head", "input", "formula", "stored", "total", "note"
+]
 FACTOR, PERCENT, WHOLE = "0.0000", "0.0%", "#,##0"
 NAVY = "#1F4E79"
 LOOKS: dict[str, dict[str, Any]] = {
     "text": {"align": "left"},
+    "label": {"align": "left", "text_wrap": True},  # the next cell would cut it short
     "title": {"bold": True, "font_size": 14, "font_color": NAVY},
     "heading": {"bold": True, "font_size": 11, "font_color": NAVY},
     "head": {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True},
@@ -133,7 +136,7 @@ class Sheet:
             self.worksheet.set_row(self.row, 13 * (lines + 1))
         first = self.row + 1
         for offset, label in enumerate(labels):
-            self.text(first + offset, 0, label)
+            self.text(first + offset, 0, label, "label")
         self.row = first + len(labels) + 1
         return first
 

@@ -60,7 +60,7 @@ def write_audit(sheet: Sheet, report: Report, words: Words) -> None:
         heads = [*map(words, ("file", "load_kind", "load_status", "load", *ROW_COUNTS)), "SHA-256"]
         first = sheet.table(words("loads"), heads, [each["file"] for each in loads], texts=3)
         for row, load in enumerate(loads, first):
-            sheet.text(row, 1, words.name("kind", load["kind"]))
+            sheet.text(row, 1, words.name("kind", load["kind"]), "label")
             sheet.text(row, 2, words.name("load", load["status"]))
             for column, name in enumerate(("load_id", *ROW_COUNTS), 3):
                 sheet.number(row, column, load[name], "stored", WHOLE)
@@ -70,8 +70,8 @@ def write_audit(sheet: Sheet, report: Report, words: Words) -> None:
     names = [words.name("check", each["name"]) for each in checks]
     for row, check in enumerate(checks, sheet.table(words("checks"), heads, names, texts=5)):
         sheet.text(row, 1, words.name("status", check["status"]))
-        sheet.text(row, 2, _in(words.segment(check["segment"]), check["currency"]))
-        sheet.text(row, 3, words.name("measure", check["measure"]))
+        sheet.text(row, 2, _in(words.segment(check["segment"]), check["currency"]), "label")
+        sheet.text(row, 3, words.name("measure", check["measure"]), "label")
         sheet.text(row, 4, words.message(check["detail"]))
 
 
@@ -95,7 +95,7 @@ def _reserves(sheet: Sheet, words: Words, book: overview.Book, written: Sheets) 
         if own:
             # The name is written again, as text, over the one that the link would show.
             sheet.worksheet.write_url(row, 0, f"internal:{own.prefix}A1")
-            sheet.text(row, 0, names[row - first])
+            sheet.text(row, 0, names[row - first], "label")
     for column, name in enumerate(RESERVES, 1):
         total = sheet.total(first, column, [each[name] for each in book.segments])
         # A sign-off is of the stored figure, so an edit must show beside it.
@@ -177,7 +177,7 @@ def _technical(sheet: Sheet, words: Words, book: Row) -> None:
     names = [*(words.name("reserve", each[0]) for each in rows), words("total")]
     first = sheet.table(_in(words("technical"), book["currency"]), heads, names, texts=3)
     for row, (_, method, segment, amount) in enumerate(rows, first):
-        sheet.text(row, 1, words.name("valued_by", method))
-        sheet.text(row, 2, words.segment(segment))
+        sheet.text(row, 1, words.name("valued_by", method), "label")
+        sheet.text(row, 2, words.segment(segment), "label")
         sheet.number(row, 3, amount, "stored")
     sheet.total(first, 3, [each[-1] for each in rows])
