@@ -11,6 +11,7 @@ from schemas.errors import CheckError, SettingsError, TransientError
 from schemas.project import Project
 from transforms.report.ready import adjustments_to_show, one_batch_each
 from transforms.valuation.cells import triangle_tables
+from transforms.valuation.estimates import methods_to_run
 from transforms.valuation.results import Results, combine
 from warehouse.database import Connection, reading
 from warehouse.reports.files import KINDS, check_kind, write_report
@@ -75,6 +76,8 @@ def report_of_triangle(
     valued = value_triangles(triangles, settings, Runner())
     said = {each.detail for each in valued.checks}
     on_file = [Check("triangle", "warning", each) for each in warnings if each not in said]
+    able, skipped = methods_to_run(ready.triangles, None)
+    on_file += skipped if able == ready.methods else []
     results = combine([Results(checks=on_file + left_out), *cells, valued])
     if results.failed:
         raise CheckError(" ".join(f"{each.segment}: {each.detail}" for each in results.failed))

@@ -102,8 +102,11 @@ def _selected(
     """An ultimate that one of the live methods gives follows it. Any other is the run's."""
     for origin, figures in enumerate(reserves):
         row, n = first + origin, first + origin + 1
-        sheet.number(row, 1, figures["paid"], "stored")
-        sheet.number(row, 2, figures["reported"], "stored")
+        for column, measure in enumerate(LIVE_MEASURES, 1):
+            if ladder := live.get(f"chain_ladder:{measure}"):
+                sheet.formula(row, column, f"=B{ladder.first_row + origin + 1}", figures[measure])
+            else:
+                sheet.number(row, column, figures[measure], "stored")
         differences = {
             "case_reserve": f"=C{n}-B{n}",
             "ibnr": f"=G{n}-C{n}",

@@ -1,0 +1,21 @@
+import shutil
+
+import pytest
+
+from tests.warehouse.reports import insurer
+
+
+@pytest.fixture(scope="session")
+def project(tmp_path_factory):
+    """Tests only read it."""
+    return insurer.build(tmp_path_factory.mktemp("insurer"))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (program := shutil.which("chromium")):
+        pytest.skip("chromium is not on PATH")
+    playwright = pytest.importorskip("playwright.sync_api")
+    quiet = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=program, args=quiet)
