@@ -4,6 +4,7 @@ from datetime import date
 
 from schemas.checks import Check
 from schemas.errors import DataError
+from transforms.claims.bucket import case_reserves
 from warehouse.database import Connection
 from warehouse.ledger.claims import Rules, work_through
 from warehouse.ledger.loads import Load
@@ -83,13 +84,12 @@ def absent_claims(con: Connection, load: Load, now: int) -> list[Check]:
         "CREATE OR REPLACE TEMP TABLE left_open (claim_key BIGINT, segment VARCHAR, "
         "currency VARCHAR, accident_date DATE, amount DECIMAL(38, 4))"
     )
-    for _ in work_through(con, rules, now):
+    for _ in work_through(con, rules, now, case_reserves):
         con.execute(
             """
             INSERT INTO left_open
-            SELECT claim >> 20, segment, currency, accident_date, amount
-            FROM (SELECT claim, sum(reported - paid) AS amount FROM months GROUP BY claim)
-            JOIN homes USING (claim) JOIN books USING (book)
+            SELECT claim_key, segment, currency, accident_date, amount::HUGEINT * 0.0001
+            FROM homes JOIN books USING (book)
             WHERE amount > 0 AND segment IN (SELECT segment FROM missing)
             """
         )

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 from datetime import date
+from functools import partial
 
-import duckdb
 import polars as pl
 
 from schemas.cells import MonthlyCells
-from schemas.errors import DataError
 from schemas.settings import Settings
+from transforms.claims.bucket import cell_parts
 from warehouse.database import Connection, transaction
-from warehouse.ledger.claims import Rules, has_balances, rules_at, work_through
+from warehouse.ledger.claims import Rules, has_balances, rules_at, thresholds, work_through
 from warehouse.ledger.loads import last_load as latest_load
 from warehouse.ledger.loads import or_latest
 from warehouse.ledger.queries import one, run, select
@@ -104,18 +104,14 @@ def _differences(
         return True
     on_top = stored is not None and _few_touched(con, rules, stored, load)
     passes = [(stored, -1), (load, 1)] if stored is not None and on_top else [(load, 1)]
-    try:
-        for number, (at, sign) in enumerate(passes):
-            for share in work_through(con, rules, at, everything=not on_top):
-                run(con, "cells", sign=sign)
-                run(con, "negatives", sign=sign)
-                advance((number + share) / len(passes))
-    except (duckdb.ConversionException, duckdb.OutOfRangeException) as error:
-        raise DataError(
-            "One claim's amounts add up to 100 million million or more, which is past the ledger's "
-            "limit. Find the load in bi.loads, take it back with `runoff withdraw`, and check the "
-            "file's amount column."
-        ) from error
+    follow = partial(cell_parts, thresholds=thresholds(con, rules))
+    for number, (at, sign) in enumerate(passes):
+        balances = has_balances(con, at)
+        for share in work_through(con, rules, at, follow, everything=not on_top):
+            run(con, "cells", sign=sign)
+            if balances:
+                run(con, "absent", sign=sign)
+            advance((number + share) / len(passes))
     return on_top
 
 

@@ -1,19 +1,30 @@
 """Working claims through from their rows to their month ends, a bucket of claims at a time."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from decimal import Decimal
+from typing import Any
 
+import duckdb
+import polars as pl
+
+from schemas.errors import DataError
 from schemas.settings import Settings
+from transforms.claims.bucket import Tables
+from transforms.claims.moves import TOO_LARGE, Kind
 from warehouse.database import Connection
 from warehouse.ledger.loads import claim_loads
-from warehouse.ledger.queries import one, run
+from warehouse.ledger.queries import one, run, select, shown
 
-# Small enough for a bucket's sorts to stay in memory, large enough to keep every core busy.
+# Small enough to bound the memory, large enough that planning each bucket's queries costs little.
 BUCKET_CLAIMS = 150_000
-# Raise this with any change to what the SQL computes: stored cells are then rebuilt.
+# Raise this with any change to how claims become cells: stored cells are then rebuilt.
 CALCULATION = 1
+# For the SQL: each kind's number by name, and the names in the order of their numbers.
+KINDS: dict[str, Any] = {kind.name.lower(): kind.value for kind in Kind}
+KINDS["kinds"] = list(KINDS)[1:]
 
 
 @dataclass(frozen=True)
@@ -54,25 +65,19 @@ def report_basis(con: Connection, settings: Settings, last_load: int | None = No
 
 
 def work_through(
-    con: Connection, rules: Rules, last_load: int, everything: bool = False
+    con: Connection,
+    rules: Rules,
+    last_load: int,
+    follow: Callable[[pl.DataFrame], Tables],
+    everything: bool = False,
 ) -> Iterator[float]:
-    """Fill the temporary tables of `moves.sql` and `months.sql` for each bucket of claims.
+    """For each bucket of claims, show the tables that `follow` makes of its rows as views.
 
     The claims are all of them, or those in the temporary table `wanted`. Yields the share done.
     """
-    values = {**asdict(rules), "load": last_load, "everything": everything}
+    values = {**asdict(rules), **KINDS, "load": last_load, "everything": everything}
     run(con, "macros")
-    if everything:
-        con.execute(
-            "CREATE OR REPLACE TEMP TABLE wanted AS SELECT DISTINCT claim_key FROM ledger.rows"
-        )
-    buckets = con.execute(
-        "SELECT min(claim_key), max(claim_key) FROM "
-        "(SELECT claim_key, (row_number() OVER (ORDER BY claim_key) - 1) // ? AS n FROM wanted) "
-        "GROUP BY n ORDER BY n",
-        [BUCKET_CLAIMS],
-    ).fetchall()
-    if not buckets:
+    if not (buckets := _buckets(con, everything)):
         return
     run(con, "books", **values)
     if balances := has_balances(con, last_load):
@@ -80,14 +85,59 @@ def work_through(
             "CREATE OR REPLACE TEMP TABLE snapshots AS FROM snapshots_at(?, ?)",
             [last_load, rules.currency],
         )
-    for done, (low, high) in enumerate(buckets, 1):
-        run(con, "moves", low=low, high=high, **values)
-        if balances:
+
+    def follow_bucket(rows: pl.DataFrame, more: Tables) -> Tables:
+        return follow(rows) | more if rows.height else {}
+
+    # numpy follows one bucket while DuckDB sums the one before and reads the next.
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(follow_bucket, *_rows(con, buckets[0], values, balances))
+        for done in range(1, len(buckets) + 1):
+            ready = coming
+            if done < len(buckets):
+                coming = pool.submit(follow_bucket, *_rows(con, buckets[done], values, balances))
+            if tables := ready.result():
+                with shown(con, tables):
+                    yield done / len(buckets)
+
+
+def thresholds(con: Connection, rules: Rules) -> dict[int, int]:
+    """Each book's large-claim threshold, in ten-thousandths."""
+    if rules.threshold is None and not rules.thresholds:
+        return {}
+    run(con, "books", **asdict(rules))
+    found = con.execute("SELECT book, threshold FROM books WHERE threshold IS NOT NULL")
+    return {book: int(threshold * 10_000) for book, threshold in found.fetchall()}
+
+
+def _buckets(con: Connection, everything: bool) -> list[tuple[int, int]]:
+    """The first and last claim_key of each."""
+    if not everything:
+        return con.execute(
+            "SELECT min(claim_key), max(claim_key) FROM (SELECT claim_key, "
+            "(row_number() OVER (ORDER BY claim_key) - 1) // ? AS n FROM wanted) "
+            "GROUP BY n ORDER BY n",
+            [BUCKET_CLAIMS],
+        ).fetchall()
+    con.execute("CREATE OR REPLACE TEMP TABLE wanted (claim_key BIGINT)")
+    [(low, high)] = con.execute("SELECT min(claim_key), max(claim_key) FROM ledger.rows").fetchall()
+    firsts = range(low, high + 1, BUCKET_CLAIMS) if low is not None else ()
+    return [(first, first + BUCKET_CLAIMS - 1) for first in firsts]
+
+
+def _rows(
+    con: Connection, bucket: tuple[int, int], values: dict[str, Any], balances: bool
+) -> tuple[pl.DataFrame, Tables]:
+    rows = select(con, "moves", low=bucket[0], high=bucket[1], **values)
+    if not balances:
+        return rows, {}
+    with shown(con, {"moves": rows}):
+        try:
             run(con, "balances", **values)
-        run(con, "months")
-        yield done / len(buckets)
-    for table in ("moves", "homes", "marks", "months"):
-        con.execute(f"DROP TABLE temp.{table}")
+        except (duckdb.ConversionException, duckdb.OutOfRangeException) as error:
+            raise DataError(TOO_LARGE) from error
+    rows = pl.concat([rows, con.sql("FROM derived_moves").pl()], how="diagonal")
+    return rows, {"absences": con.sql("FROM absent").pl()}
 
 
 def has_balances(con: Connection, last_load: int) -> bool:

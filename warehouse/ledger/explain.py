@@ -5,6 +5,7 @@ from datetime import date
 import polars as pl
 
 from schemas.settings import Settings
+from transforms.claims.bucket import effects
 from warehouse.database import Connection
 from warehouse.ledger.claims import rules_at, work_through
 from warehouse.ledger.loads import or_latest
@@ -61,6 +62,6 @@ def cell_transactions(
         "last_month": last_month,
     }
     rules = rules_at(con, settings, load)
-    parts = [select(con, "explain", **where) for _ in work_through(con, rules, load)]
+    parts = [select(con, "explain", **where) for _ in work_through(con, rules, load, effects)]
     order = ["transaction_date", "claim_id", "load_id", "line", "type"]
     return pl.concat([_EMPTY, *parts]).sort(order, nulls_last=True)

@@ -1,6 +1,8 @@
 """Running the statements kept in `sql/`. Values are always bound, never written into the text."""
 
 import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -20,6 +22,16 @@ def select(con: Connection, name: str, /, **values: Any) -> pl.DataFrame:
     """The result of the one query in `sql/<name>.sql`."""
     [(text, needs)] = _statements(name)
     return con.sql(text, params={need: values[need] for need in needs}).pl()
+
+
+@contextmanager
+def shown(con: Connection, frames: Mapping[str, pl.DataFrame]) -> Iterator[None]:
+    """Show frames as temporary views."""
+    for name, frame in frames.items():
+        con.register(name, frame.to_arrow())
+    yield
+    for name in frames:
+        con.unregister(name)
 
 
 def one(con: Connection, query: str, *values: Any) -> Any:

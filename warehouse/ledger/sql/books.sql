@@ -5,7 +5,7 @@ SELECT
     segment,
     currency,
     (row_number() OVER (ORDER BY currency, segment))::INTEGER AS book,
-    dense_rank() OVER (ORDER BY currency, CASE WHEN $by_segment THEN segment END) AS part,
+    (dense_rank() OVER (ORDER BY currency, CASE WHEN $by_segment THEN segment END))::INTEGER AS part,
     coalesce(
         ($thresholds::VARCHAR[])[list_position($threshold_segments::VARCHAR[], segment)],
         $threshold::VARCHAR

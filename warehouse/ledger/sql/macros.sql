@@ -4,11 +4,6 @@ CREATE OR REPLACE TEMP MACRO month_of(day) AS date_trunc('month', day)::DATE;
 CREATE OR REPLACE TEMP MACRO zero() AS 0::DECIMAL(18, 4);
 CREATE OR REPLACE TEMP MACRO money(total) AS coalesce(total::DECIMAL(18, 4), zero());
 
-CREATE OR REPLACE TEMP MACRO day_number(day) AS day - DATE '0001-01-01';
-
--- Orders by day, then by a small number, so that the order of a file's rows never breaks a tie.
-CREATE OR REPLACE TEMP MACRO day_then(day, number) AS day_number(day) * 4194304 + number;
-
 -- What a row does to each total. For a balance, these are the totals that it states.
 CREATE OR REPLACE TEMP MACRO paid_by(type, amount, paid) AS
 CASE
