@@ -35,7 +35,8 @@ ratio = 0.65
 selection.method = "chain_ladder:paid"
 
 [segments.{key(FORMULA)}]
-selection.origins.all = {{ weights = {{ "bornhuetter_ferguson:reported" = 1 }}, reason = "{REASON}" }}
+selection.origins.all.weights = {{ "bornhuetter_ferguson:reported" = 1 }}
+selection.origins.all.reason = "{REASON}"
 development = {{ last = 4, drop_high = 1, exclude = [{{ origin = "2021", age = 21 }}] }}
 
 [segments.{key(LONG)}]

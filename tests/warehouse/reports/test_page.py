@@ -79,8 +79,8 @@ def test_the_first_screen_has_the_warehouse_s_figures(page, project):
     )
     ends = sql(
         project,
-        "SELECT unpaid FROM bi.ranges "
-        f"WHERE {TODAY} AND is_total AND method = 'best' AND percentile IN (5, 95) ORDER BY percentile",
+        f"SELECT unpaid FROM bi.ranges WHERE {TODAY} AND is_total "
+        "AND method = 'best' AND percentile IN (5, 95) ORDER BY percentile",
     )
     amounts, spread, change = page.locator(".card").all_inner_texts()
     assert figure(page, ".headline") == round(now["unpaid"])
@@ -107,7 +107,8 @@ def test_a_segment_s_sections_have_the_warehouse_s_figures(page, project):
     cells = sql(
         project,
         "SELECT list(incremental ORDER BY age_months) AS cells FROM bi.triangles "
-        f"WHERE {own} AND measure = 'reported' AND adjustment = 'none' GROUP BY origin ORDER BY origin",
+        f"WHERE {own} AND measure = 'reported' AND adjustment = 'none' "
+        "GROUP BY origin ORDER BY origin",
     )
     page.click("[data-form=incremental]")
     expected = [[shown(cell) for cell in row["cells"]] for row in cells]
@@ -119,7 +120,8 @@ def test_a_segment_s_sections_have_the_warehouse_s_figures(page, project):
     mack = sql(
         project,
         f"SELECT sum(ultimate) AS ultimate FROM bi.estimates WHERE {own} AND method = 'mack' "
-        "AND measure IN ('paid', 'reported') AND adjustment = 'none' GROUP BY measure ORDER BY measure",
+        "AND measure IN ('paid', 'reported') AND adjustment = 'none' "
+        "GROUP BY measure ORDER BY measure",
     )
     methods = {row[0]: row for row in rows(page, "table.methods tbody")}
     assert methods["Mack"][1:6:4] == [shown(each["ultimate"] - paid["paid"]) for each in mack]

@@ -51,12 +51,12 @@ def test_numbers_follow_the_language(language, said):
     ("english", "spanish"),
     [
         (
-            "may.csv (load 2): The file covers 2024-01-01 to 2024-05-31 but is missing 1,200 stored "
-            "rows of those dates (payment 1,000.50 MXN, report 20.00; my file.csv lines 2, 3 and 7 "
-            "more). They still count.",
+            "may.csv (load 2): The file covers 2024-01-01 to 2024-05-31 but is missing 1,200 "
+            "stored rows of those dates (payment 1,000.50 MXN, report 20.00; my file.csv lines 2, "
+            "3 and 7 more). They still count.",
             "may.csv (carga 2): El archivo va del 01/01/2024 al 31/05/2024, pero omite 1.200 filas "
-            "guardadas de esas fechas (pago 1.000,50 MXN, reserva 20,00; my file.csv líneas 2, 3 y 7 "
-            "más). Siguen contando.",
+            "guardadas de esas fechas (pago 1.000,50 MXN, reserva 20,00; my file.csv líneas 2, "
+            "3 y 7 más). Siguen contando.",
         ),
         (
             "Corrected 1 stored row: payment 10.00 became payment 12.00 (line 4).",
@@ -65,8 +65,8 @@ def test_numbers_follow_the_language(language, said):
         (
             "Far out of line with the months before: 2024-02 (paid 9,000.00, usually 10.00), "
             "2024-01 (5 rows, usually 1,000).",
-            "Muy distinto de los meses anteriores: 2024-02 (pagado 9.000,00, lo habitual es 10,00), "
-            "2024-01 (5 filas, lo habitual es 1.000).",
+            "Muy distinto de los meses anteriores: 2024-02 (pagado 9.000,00, lo habitual es "
+            "10,00), 2024-01 (5 filas, lo habitual es 1.000).",
         ),
         ("1.5 has no rows in 1 month: 2024-02.", "1.5 no tiene filas en 1 mes: 2024-02."),
         ("Fuego: 1.500 (typed for 2024-12-31)", "Fuego: 1.500 (fijado para el 31/12/2024)"),
