@@ -124,14 +124,11 @@ def credibility_straub(triangle: Triangle, options: StraubOptions) -> Projection
 
     # Each origin's C⁻¹e and C⁻¹x over its known ages, in units of each age's standard deviation.
     unit_mean, unit_cost = divide(mean, sigma), divide(cost, sigma[:, None])
-    solved = np.zeros((*cost.shape, 2))
-    for origin, ages in enumerate(map(np.flatnonzero, known)):
-        sides = np.stack([unit_mean[:, ages], unit_cost[:, origin, ages]], axis=2)
-        solved[:, origin, ages] = np.linalg.solve(correlation[:, ages[:, None], ages], sides)
-    sums = np.einsum("so,sa,soak->sk", exposure, unit_mean, solved)
-    beta = divide(sums[:, 1], sums[:, 0], otherwise=1)[:, None, None]
+    of_mean, of_cost = _solve_known(correlation, known, unit_mean[:, None] * known, unit_cost)
+    above, below = (np.vecdot(exposure, np.matvec(each, unit_mean)) for each in (of_cost, of_mean))
+    beta = divide(above, below, otherwise=1)[:, None, None]
 
-    departure = sigma[:, None] * ((solved[..., 1] - beta * solved[..., 0]) @ correlation)
+    departure = sigma[:, None] * ((of_cost - beta * of_mean) @ correlation)
     future = exposure[:, :, None] * (beta * mean[:, None] + departure)
     return Projection(
         future,
@@ -144,6 +141,20 @@ def credibility_straub(triangle: Triangle, options: StraubOptions) -> Projection
         refused=[_out_of_scale(triangle, future)],
         notes=notes,
     )
+
+
+def _solve_known(correlation: Array, known: Array, *sides: Array) -> Array:
+    """For each (S, O, A) side, C⁻¹ × each origin's row, with both cut to its known ages."""
+    # A leading block of C has the leading block of C's Cholesky factor, so one factor serves all
+    # the origins that are known from the first age on.
+    whiten = np.linalg.inv(np.linalg.cholesky(correlation))
+    solved = np.stack([(each @ whiten.mT * known) @ whiten * known for each in sides])
+    for origin in np.flatnonzero((known[:, 1:] & ~known[:, :-1]).any(axis=1)):
+        ages = np.flatnonzero(known[origin])
+        rows = np.stack([each[:, origin, ages] for each in sides], axis=2)
+        answers = np.linalg.solve(correlation[:, ages[:, None], ages], rows)
+        solved[:, :, origin, ages] = answers.transpose(2, 0, 1)
+    return solved
 
 
 def _cost_per_exposure(triangle: Triangle) -> tuple[Array, Array, Array]:
