@@ -1,8 +1,11 @@
 """The over-dispersed Poisson bootstrap of the chain ladder."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from transforms.development import developed_now, selected_pattern
 from transforms.grid import Array, Grid
@@ -25,6 +28,9 @@ MOST_HELD = 0.5
 # How far the mean of the draws may drift from the chain ladder, as a share of its future amounts
 # taken without their signs, before it is noted and before it is refused.
 NOTED_DRIFT, MOST_DRIFT = 0.1, 1.0
+# With more residuals than this, they are read from a ring that is `RING` times the draws long.
+# The correlation between two draws is then of the order of 1 / √(its length): under 1%.
+MOST_PICKED, RING = 200, 16
 
 
 @dataclass(frozen=True)
@@ -157,12 +163,11 @@ def _resample(model: _Model, random: np.random.Generator, draws: int) -> tuple[A
     """
     ages, origins = model.noise.shape
     reach = origins - model.grid.past[::-1].argmax(axis=0)
-    kind = np.uint16 if len(model.residuals) < 2**16 else np.uint32
+    pick = _picker(model.residuals, random, draws)
     so_far = np.zeros((origins, draws), dtype=np.float32)
     before, growth = np.zeros((2, ages - 1, draws))
     for age, rows in enumerate(reach):
-        picks = random.integers(len(model.residuals), size=(rows, draws), dtype=kind)
-        noise = model.residuals.take(picks, mode="wrap")
+        noise = pick(rows)
         noise *= model.noise[age, :rows, None]
         if age:
             before[age - 1] = model.used[age - 1, :rows] @ so_far[:rows]
@@ -176,6 +181,21 @@ def _resample(model: _Model, random: np.random.Generator, draws: int) -> tuple[A
     held = (relative < FLOOR) | (shift < (FLOOR - 1) * selected)
     factors = np.maximum(selected + shift, FLOOR * selected)
     return model.latest[:, None] + so_far, factors, held.any(axis=0)
+
+
+def _picker(residuals: Array, random: np.random.Generator, draws: int) -> Callable[[int], Array]:
+    """Gives (cells, draws) residuals, drawn with replacement, for a number of cells."""
+    count = len(residuals)
+    if count <= MOST_PICKED:
+        return lambda cells: residuals.take(
+            random.integers(count, size=(cells, draws), dtype=np.uint16), mode="wrap"
+        )
+    # Each cell reads a run of a shuffled ring, from a random place of its own. Within any one draw
+    # the cells are still independent and take each residual with equal chance, as the ring holds
+    # them all equally often. Copying a run is far cheaper than picking its members.
+    ring = random.permutation(np.tile(residuals, math.ceil(RING * draws / count)))
+    runs = sliding_window_view(np.concatenate([ring, ring[: draws - 1]]), draws)
+    return lambda cells: runs[random.integers(len(ring), size=cells)]
 
 
 def _project(model: _Model, latest: Array, factors: Array) -> tuple[Array, Array, Array]:

@@ -13,6 +13,7 @@ from tests.transforms.methods.stochastic import (
 )
 from tests.triangles import schedule_p, worked_cells
 from transforms.estimate import estimate
+from transforms.methods.bootstrap import MOST_PICKED
 
 RAA = worked_cells("raa")
 BOOK = upper(poisson_book(0)[0][0])
@@ -27,23 +28,21 @@ def plain_bootstrap(cells, draws):
     random, size, past = np.random.default_rng(5), len(cells), ~np.isnan(cells)
 
     def fit(increments):
-        totals = np.where(past, increments, 0).cumsum(axis=1)
-        growth = [1.0]
+        totals = np.where(past, increments, 0).cumsum(axis=2)
+        growth = np.ones((len(totals), size))
         for age in range(1, size):
-            rows = totals[: size - age]
-            growth.append(growth[-1] * rows[:, age].sum() / rows[:, age - 1].sum())
-        return np.outer(totals[:, -1] / growth[::-1], np.diff(growth, prepend=0))
+            sums = totals[:, : size - age].sum(axis=1)
+            growth[:, age] = growth[:, age - 1] * sums[:, age] / sums[:, age - 1]
+        levels = totals[:, :, -1] / growth[:, ::-1]
+        return levels[:, :, None] * np.diff(growth, prepend=0)[:, None]
 
-    fitted = fit(cells)
+    [fitted] = fit(cells[None])
     residuals = ((cells - fitted) / np.sqrt(fitted))[past]
     freedom = past.sum() - (2 * size - 1)
     dispersion = (residuals**2).sum() / freedom
     pool = (residuals - residuals.mean()) * np.sqrt(past.sum() / freedom)
-    reserves = []
-    for _ in range(draws):
-        means = fit(fitted + random.choice(pool, cells.shape) * np.sqrt(fitted)) * ~past
-        reserves.append((np.sign(means) * random.gamma(abs(means) / dispersion, dispersion)).sum(1))
-    return np.array(reserves)
+    means = fit(fitted + random.choice(pool, (draws, size, size)) * np.sqrt(fitted)) * ~past
+    return (np.sign(means) * random.gamma(abs(means) / dispersion, dispersion)).sum(axis=2)
 
 
 def test_it_agrees_with_a_plain_bootstrap():
@@ -52,6 +51,17 @@ def test_it_agrees_with_a_plain_bootstrap():
     assert_allclose(result.std_error[0], plain.std(axis=0), rtol=0.07)
     levels = [5, 50, 95]
     assert_allclose(np.percentile(result.draws, levels), np.percentile(plain.sum(1), levels), 0.04)
+
+
+def test_a_large_triangle_agrees_with_a_plain_bootstrap_and_its_draws_are_unrelated():
+    cells = upper(np.random.default_rng(2).gamma(2, 500, (24, 24)) * 0.85 ** np.arange(24))
+    assert np.isfinite(cells).sum() > MOST_PICKED + 2
+    result, plain = bootstrap(cells, 8000), plain_bootstrap(cells, 4000).sum(axis=1)
+    assert result.reserve.sum() == pytest.approx(plain.mean(), rel=0.01)
+    assert result.total_std_error[0] == pytest.approx(plain.std(), rel=0.04)
+    [draws] = result.draws
+    assert_allclose(np.percentile(draws, [5, 50, 95]), np.percentile(plain, [5, 50, 95]), 0.02)
+    assert max(abs(np.corrcoef(draws[lag:], draws[:-lag])[0, 1]) for lag in range(1, 20)) < 0.045
 
 
 def test_its_ranges_hold_on_its_own_model():
