@@ -76,7 +76,8 @@ def _mack(triangle):
     fit = cl.MackChainladder().fit(
         cl.Development(sigma_interpolation="mack").fit_transform(triangle)
     )
-    return _by_segment(triangle, fit.total_mack_std_err_.to_numpy().ravel())
+    # The peer holds 0 as NaN, and a triangle that never develops has an error of 0.
+    return _by_segment(triangle, np.nan_to_num(fit.total_mack_std_err_.to_numpy().ravel()))
 
 
 def _bootstrap(triangle):
