@@ -7,25 +7,13 @@ import polars as pl
 
 from transforms.adjustments import adjust
 from transforms.estimate import estimate
-from transforms.frames import segment_rows
+from transforms.frames import frame, repeated, texts_at
 from transforms.grid import Array, Grid
 from transforms.triangle import Triangle
 
-COLUMNS = {
-    "segment": pl.String,
-    "currency": pl.String,
-    "measure": pl.String,
-    "adjustment": pl.String,
-    "method": pl.String,
-    "diagonals": pl.Int64,
-    "cells": pl.Int64,
-    "actual": pl.Float64,
-    "projected": pl.Float64,
-    "absolute_error": pl.Float64,
-    "relative_error": pl.Float64,
-    "status": pl.String,
-    "reason": pl.String,
-}
+# The columns from `cells` to `reason`: for each method in turn, a value for each segment.
+Scores = dict[str, Array | pl.Series]
+
 TOO_SHORT = "There is too little history to drop so many diagonals and compare any cell."
 NO_CLAIMS = "The claim adjustment can be backtested only from a ledger."
 TYPED = "Today's typed figures were set aside."
@@ -73,29 +61,38 @@ def backtest_rows(
     Typed factors, tails and ultimates were chosen knowing the dropped diagonals, so they are set
     aside. The actuary's rules (averages, windows, exclusions) and the methods' options stay.
     """
+    return rank_backtests(unranked_rows(triangle, methods, diagonals, then))
+
+
+def unranked_rows(
+    triangle: Triangle, methods: Sequence[str], diagonals: int, then: Triangle | None = None
+) -> pl.DataFrame:
+    """`backtest_rows` without the rank, for a caller that has more rows to rank with them."""
     then = then or earlier(triangle, diagonals)
+    shape = len(methods), len(triangle.segments)
     if then is None or not _compared(triangle.grid, then.grid).any():
-        frames = [_unscored(triangle, name, TOO_SHORT) for name in methods]
+        scores = _unscored(shape, TOO_SHORT)
     elif (triangle.measure, triangle.adjustment) not in then.cells:
-        reason = NO_CLAIMS if then.has(triangle.measure) else TOO_SHORT
-        frames = [_unscored(triangle, name, reason) for name in methods]
+        scores = _unscored(shape, NO_CLAIMS if then.has(triangle.measure) else TOO_SHORT)
     else:
-        frames = _scored(triangle, then, methods)
-    rows = pl.concat([pl.DataFrame(schema=COLUMNS), *frames], how="diagonal_relaxed")
-    return rank_backtests(
-        rows.with_columns(
-            measure=pl.lit(triangle.measure),
-            adjustment=pl.lit(triangle.adjustment),
-            diagonals=pl.lit(diagonals, pl.Int64),
-        )
-    )
+        scores = _scored(triangle, then, methods)
+    method, segment = np.indices(shape)
+    labels = {
+        "segment": texts_at(triangle.segments, segment),
+        "currency": repeated(triangle.currency, segment.size, pl.String),
+        "measure": repeated(triangle.measure, segment.size),
+        "adjustment": repeated(triangle.adjustment, segment.size),
+        "method": texts_at(methods, method),
+        "diagonals": repeated(diagonals, segment.size, pl.Int64),
+    }
+    return frame(labels | scores)
 
 
-def rank_backtests(frame: pl.DataFrame) -> pl.DataFrame:
+def rank_backtests(rows: pl.DataFrame) -> pl.DataFrame:
     """Rank by error within each segment and measure. Methods that give one figure share a rank."""
     error = pl.coalesce("relative_error", "absolute_error").round(9)
     rank = error.rank("min").over("segment", "currency", "measure")
-    return frame.with_columns(rank=rank.cast(pl.Int64))
+    return rows.with_columns(rank=rank.cast(pl.Int64))
 
 
 def _compared(now: Grid, then: Grid) -> Array:
@@ -113,7 +110,7 @@ def _without_hindsight(then: Triangle) -> Triangle:
     return then if judgements == then.judgements else then.with_(judgements=judgements)
 
 
-def _scored(triangle: Triangle, then: Triangle, methods: Sequence[str]) -> list[pl.DataFrame]:
+def _scored(triangle: Triangle, then: Triangle, methods: Sequence[str]) -> Scores:
     compared = _compared(triangle.grid, then.grid)
     origins, ages = compared.shape
     booked = triangle.of(adjustment="none").incremental[:, :origins, :ages]
@@ -126,31 +123,38 @@ def _scored(triangle: Triangle, then: Triangle, methods: Sequence[str]) -> list[
     places = {segment: place for place, segment in enumerate(then.segments)}
     place = np.array([places.get(segment, -1) for segment in triangle.segments])
 
-    frames = []
-    for name in methods:
+    ok = np.zeros((len(methods), len(place)), dtype=bool)
+    projected = np.full((*ok.shape, origins), np.nan)
+    reasons: list[str | None] = []
+    for row, name in enumerate(methods):
         result = estimate(blind, name)
-        ok = result.ok[place] & (place >= 0)
-        projected = np.where(ok[:, None], (result.future * compared).sum(axis=2)[place], np.nan)
-        error = np.abs(projected - actual).sum(axis=1)
-        reasons = [result.reasons[each] if each >= 0 else TOO_SHORT for each in place.tolist()]
-        frames.append(
-            segment_rows(
-                triangle,
-                method=name,
-                cells=np.where(place >= 0, compared.sum(), 0),
-                actual=np.where(place >= 0, actual.sum(axis=1), np.nan),
-                projected=projected.sum(axis=1),
-                absolute_error=error,
-                relative_error=error / np.where(size > 0, size, np.nan),
-                status=["ok" if each else "not_applicable" for each in ok],
-                reason=[
-                    " ".join(filter(None, [typed if scored else None, reason])) or None
-                    for scored, reason in zip(ok, reasons, strict=True)
-                ],
+        ok[row] = result.ok[place] & (place >= 0)
+        projected[row, ok[row]] = np.vecdot(result.future, compared)[place[ok[row]]]
+        for each, scored in zip(place.tolist(), ok[row].tolist(), strict=True):
+            reason = result.reasons[each] if each >= 0 else TOO_SHORT
+            reasons.append(
+                f"{typed} {reason or ''}".strip() if typed and scored else reason or None
             )
-        )
-    return frames
+        # The other methods ask for the chain ladder. Kept, the rest would fill the memory.
+        if name != "chain_ladder":
+            blind.forget(f"method {name}")
+    error = np.abs(projected - actual).sum(axis=2)
+    return {
+        "cells": np.tile(np.where(place >= 0, compared.sum(), 0), len(methods)),
+        "actual": np.tile(np.where(place >= 0, actual.sum(axis=1), np.nan), len(methods)),
+        "projected": projected.sum(axis=2),
+        "absolute_error": error,
+        "relative_error": error / np.where(size > 0, size, np.nan),
+        "status": texts_at(["not_applicable", "ok"], ok),
+        "reason": pl.Series(reasons, dtype=pl.String),
+    }
 
 
-def _unscored(triangle: Triangle, name: str, reason: str) -> pl.DataFrame:
-    return segment_rows(triangle, method=name, cells=0, status="not_applicable", reason=reason)
+def _unscored(shape: tuple[int, int], reason: str) -> Scores:
+    blank = np.full(shape, np.nan)
+    return {
+        "cells": np.zeros(shape, dtype=np.int64),
+        **dict.fromkeys(("actual", "projected", "absolute_error", "relative_error"), blank),
+        "status": repeated("not_applicable", blank.size),
+        "reason": repeated(reason, blank.size),
+    }

@@ -124,7 +124,8 @@ def _ranks(values: Array) -> Array:
     order = values.argsort(axis=1)
     ordered = np.take_along_axis(values, order, axis=1)
     place = np.arange(values.shape[1])[:, None]
-    changes = np.pad(ordered[:, 1:] != ordered[:, :-1], ((0, 0), (1, 1), (0, 0)), constant_values=1)
+    changes = np.ones((len(values), len(place) + 1, values.shape[2]), dtype=bool)
+    changes[:, 1:-1] = ordered[:, 1:] != ordered[:, :-1]
     first = np.maximum.accumulate(place * changes[:, :-1], axis=1)
     ends = np.where(changes[:, 1:], place, len(place))
     last = np.minimum.accumulate(ends[:, ::-1], axis=1)[:, ::-1]
@@ -155,6 +156,8 @@ def _rows(
         lower=mean - limit * deviation,
         upper=mean + limit * deviation,
         p_value=np.array([erfc(abs(each) / np.sqrt(2)) for each in score]),
-        passed=side == 1,
+        passed=pl.Series(
+            [None if each == 3 else each == 1 for each in side.tolist()], dtype=pl.Boolean
+        ),
         detail=[texts[each] for each in side],
-    ).with_columns(passed=pl.when(pl.col("p_value").is_not_null()).then("passed"))
+    )

@@ -1,6 +1,8 @@
 """From a triangle's arrays to the rows of a result table. NaN becomes null."""
 
 from collections.abc import Sequence
+from datetime import date
+from functools import lru_cache
 
 import numpy as np
 import polars as pl
@@ -8,55 +10,100 @@ import polars as pl
 from transforms.grid import Array
 from transforms.triangle import Triangle
 
-# An array has a value for each row; a list, one for each segment; anything else, one for all.
-Values = Array | Sequence[str | None] | str | float | None
+# An array or series has a value for each row; a list, one for each segment; anything else, one for all.
+Values = Array | pl.Series | Sequence[str | None] | str | float | None
 
 
 def segment_rows(triangle: Triangle, **columns: Values) -> pl.DataFrame:
     """One row for each segment, from (S,) arrays."""
-    return _rows(triangle, 1, {}, columns)
+    return _rows(triangle, 1, columns)
 
 
 def origin_rows(triangle: Triangle, **columns: Values) -> pl.DataFrame:
     """One row for each segment and origin, from (S, O) arrays."""
-    origins = _origins(triangle)
-    return _rows(triangle, len(origins), {"origin": origins}, columns)
+    count = len(triangle.grid.origins)
+    return _rows(triangle, count, _origins(triangle, np.arange(count)) | columns)
 
 
 def cell_rows(triangle: Triangle, mask: Array, **columns: Values) -> pl.DataFrame:
     """One row for each segment and each cell of an (O, A) mask, from (S, O, A) arrays."""
     origin, age = np.nonzero(mask)
-    keys = {"origin": _origins(triangle)[origin], "age_months": triangle.grid.ages[age]}
+    ages = np.tile(triangle.grid.ages[age], len(triangle.segments))
     picked = {
         name: values[:, origin, age] if isinstance(values, np.ndarray) else values
         for name, values in columns.items()
     }
-    return _rows(triangle, len(origin), keys, picked)
+    return _rows(triangle, len(origin), _origins(triangle, origin) | {"age_months": ages} | picked)
 
 
 def stack(frames: Sequence[pl.DataFrame]) -> pl.DataFrame:
     """The frames one under another; a column that one lacks is null there."""
-    frames = [frame for frame in frames if frame.width]
+    frames = [each for each in frames if each.width]
+    if len(frames) == 1:
+        return frames[0].clone()
     return pl.concat(frames, how="diagonal_relaxed") if frames else pl.DataFrame()
 
 
-def _origins(triangle: Triangle) -> Array:
-    return np.array(triangle.grid.origins, dtype="datetime64[D]")
+# A valuation makes hundreds of small frames. These helpers stay clear of `gather`, `lit` and
+# `with_columns`, each of which starts a query that costs more than all the rest.
 
 
-def _rows(
-    triangle: Triangle, each: int, keys: dict[str, Array], columns: dict[str, Values]
-) -> pl.DataFrame:
-    count = len(triangle.segments)
-    segment = np.repeat(np.arange(count, dtype=np.uint32), each)
+def texts_at(texts: Sequence[str | None], positions: Array | pl.Series) -> pl.Series:
+    return pl.Series(texts, dtype=pl.String)[_index(positions)]
 
-    def series(name: str, values: Values) -> pl.Series:
-        if isinstance(values, np.ndarray):
-            return pl.Series(name, values.reshape(-1), nan_to_null=True)
-        if isinstance(values, list | tuple):
-            return pl.Series(name, values, dtype=pl.String).gather(segment)
-        return pl.Series(name, [values]).new_from_index(0, len(segment))
 
-    named = {"segment": triangle.segments, "currency": triangle.currency}
-    tiled = {name: np.tile(values, count) for name, values in keys.items()}
-    return pl.DataFrame([series(*pair) for pair in (named | tiled | columns).items()])
+def dates_at(dates: tuple[date, ...], positions: Array | pl.Series) -> pl.Series:
+    """A null position gives a null."""
+    return _dates(dates)[_index(positions)]
+
+
+def repeated(
+    value: str | float | None, height: int, dtype: type[pl.DataType] | None = None
+) -> pl.Series:
+    return _single(value, dtype).new_from_index(0, height)
+
+
+def frame(columns: dict[str, Array | pl.Series]) -> pl.DataFrame:
+    """Arrays are flattened."""
+    return pl.DataFrame(
+        [
+            each.alias(name)
+            if isinstance(each, pl.Series)
+            else pl.Series(name, each.reshape(-1), nan_to_null=True)
+            for name, each in columns.items()
+        ]
+    )
+
+
+def _index(positions: Array | pl.Series) -> pl.Series:
+    if isinstance(positions, pl.Series):
+        return positions.cast(pl.UInt32)
+    return pl.Series(positions.astype(np.uint32).reshape(-1))
+
+
+@lru_cache(maxsize=256, typed=True)
+def _single(value: str | float | None, dtype: type[pl.DataType] | None) -> pl.Series:
+    return pl.Series([value], dtype=dtype)
+
+
+@lru_cache(maxsize=16)
+def _dates(dates: tuple[date, ...]) -> pl.Series:
+    return pl.Series(dates, dtype=pl.Date)
+
+
+def _origins(triangle: Triangle, positions: Array) -> dict[str, Values]:
+    return {"origin": dates_at(triangle.grid.origins, np.tile(positions, len(triangle.segments)))}
+
+
+def _rows(triangle: Triangle, each: int, columns: dict[str, Values]) -> pl.DataFrame:
+    segment = _index(np.repeat(np.arange(len(triangle.segments)), each))
+
+    def column(values: Values) -> Array | pl.Series:
+        if isinstance(values, np.ndarray | pl.Series):
+            return values
+        if values is None or isinstance(values, str | int | float):
+            return repeated(values, len(segment))
+        return texts_at(values, segment)
+
+    named: dict[str, Values] = {"segment": triangle.segments, "currency": triangle.currency}
+    return frame({name: column(values) for name, values in (named | columns).items()})

@@ -131,7 +131,8 @@ def _rows(
         True: f"The cells could be {claim}.",
         False: f"The cells are not {claim}. Choose a method by its backtest, not by that law.",
     }
-    rows = segment_rows(
+    passed = [None if why else bool(p > LEVEL) for why, p in zip(untested, p_value, strict=True)]
+    return segment_rows(
         triangle,
         measure=triangle.measure,
         test=test,
@@ -139,7 +140,6 @@ def _rows(
         lower=np.full(len(tested), np.nan),
         upper=np.where(tested, critical, np.nan),
         p_value=np.where(tested, p_value, np.nan),
-        passed=tested,
-        detail=[why or verdicts[bool(p > LEVEL)] for why, p in zip(untested, p_value, strict=True)],
+        passed=pl.Series(passed, dtype=pl.Boolean),
+        detail=[why or verdicts[bool(each)] for why, each in zip(untested, passed, strict=True)],
     )
-    return rows.with_columns(passed=pl.col("p_value") > LEVEL)

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
@@ -10,6 +11,7 @@ import polars as pl
 from schemas.settings.ranges import RangeSettings
 from transforms.best.distribution import quantiles
 from transforms.estimate import Estimate, estimate
+from transforms.frames import frame, repeated, texts_at
 from transforms.grid import Array
 from transforms.methods.registry import find_method
 from transforms.triangle import Triangle
@@ -61,7 +63,7 @@ def percentiles(result: Estimate) -> Array | None:
     """(S, 100) the unpaid amount at `PERCENTILES`, or None where the method gives no range."""
     total, error = result.reserve.sum(axis=1), result.total_std_error
     if result.draws is not None:
-        reserve = np.percentile(result.draws, PERCENTILES, axis=1).T
+        reserve = _percentiles_of(result.draws)
     elif result.method == "best" and error is not None:
         reserve = quantiles(total, error, PERCENTILES / 100)
     elif result.method == "mack" and error is not None:
@@ -85,13 +87,15 @@ def _lognormal(mean: Array, error: Array) -> Array:
 
 def _rows(result: Estimate, unpaid: Array) -> pl.DataFrame:
     kept = np.flatnonzero(result.ok)
-    segments = pl.Series(result.triangle.segments, dtype=pl.String)
-    return pl.DataFrame({"segment": segments.gather(np.repeat(kept, len(PERCENTILES)))}).select(
-        "segment",
-        currency=pl.lit(result.triangle.currency, pl.String),
-        method=pl.lit(result.method),
-        percentile=pl.Series(np.tile(PERCENTILES, len(kept))),
-        unpaid=pl.Series(unpaid[kept].ravel(), dtype=pl.Float64),
+    segment = np.repeat(kept, len(PERCENTILES))
+    return frame(
+        {
+            "segment": texts_at(result.triangle.segments, segment),
+            "currency": repeated(result.triangle.currency, len(segment), pl.String),
+            "method": repeated(result.method, len(segment)),
+            "percentile": np.tile(PERCENTILES, len(kept)),
+            "unpaid": unpaid[kept],
+        }
     )
 
 
@@ -130,16 +134,29 @@ def _total(segments: list[str], unpaid: Array, correlation: float, seed: int) ->
     if len(uncertain) <= 1 or correlation == 1:
         return unpaid.sum(axis=0)
     draws = int(np.clip(DRAWS // len(uncertain), FEWEST_DRAWS, MOST_DRAWS))
-    normal = NormalDist()
-    common = np.array([normal.inv_cdf((each + 0.5) / draws) for each in range(draws)])
-    common *= np.sqrt(correlation)
+    common = _strata(draws) * np.sqrt(correlation)
     scores, outcomes = _extended(unpaid)
     total = np.full(draws, np.delete(unpaid[:, 0], uncertain).sum())
     for each in uncertain:
         name = int.from_bytes(hashlib.sha256(segments[each].encode()).digest()[:8])
         own = np.random.default_rng([seed, name]).standard_normal(draws)
         total += np.interp(common + np.sqrt(1 - correlation) * own, scores, outcomes[each])
-    return np.percentile(total, PERCENTILES)
+    return _percentiles_of(total)
+
+
+@lru_cache(maxsize=4)
+def _strata(draws: int) -> Array:
+    """Normal scores of equally likely slices."""
+    half = np.array([*map(NormalDist().inv_cdf, ((np.arange(draws // 2) + 0.5) / draws).tolist())])
+    return np.concatenate([half, [0] * (draws % 2), -half[::-1]])
+
+
+def _percentiles_of(draws: Array) -> Array:
+    """As `np.percentile` along the last axis, which is slow for so many levels."""
+    ordered = np.sort(draws)
+    place, part = np.divmod(PERCENTILES / 100 * (draws.shape[-1] - 1), 1)
+    below, above = (ordered[..., place.astype(int) + step] for step in (0, 1))
+    return below + part * (above - below)
 
 
 def _extended(unpaid: Array) -> tuple[Array, Array]:

@@ -55,7 +55,7 @@ class Triangle:
         adjustment = "none" if measure in COUNTS else adjustment or self.adjustment
         key = ("view", measure, adjustment)
         if key not in self._memo:
-            self._memo[key] = replace(self, measure=measure, adjustment=adjustment)
+            self._memo.setdefault(key, replace(self, measure=measure, adjustment=adjustment))
         return self._memo[key]
 
     def has(self, measure: str) -> bool:
@@ -64,9 +64,12 @@ class Triangle:
     def remember(self, name: str, work: Callable[[], T]) -> T:
         """Work that several methods share, done once for this measure and adjustment."""
         key = (name, self.measure, self.adjustment)
-        if key not in self._memo:
-            self._memo[key] = work()
-        return self._memo[key]
+        try:
+            return self._memo[key]
+        except KeyError:
+            pass
+        # Of two threads that did the work at once, both return the first one's result.
+        return self._memo.setdefault(key, work())
 
     def forget(self, name: str) -> None:
         self._memo.pop((name, self.measure, self.adjustment), None)

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from tests.transforms.methods.classic import PATTERN, book, known_part, noisy_increments
 from tests.triangles import worked
 from transforms.adjustments import adjust
-from transforms.backtest import COLUMNS, backtest_rows, earlier, rank_backtests
+from transforms.backtest import backtest_rows, earlier, rank_backtests
 from transforms.estimate import estimate
 
 # Terrones (2007), section 4.3, table 4, recomputed without its rounding.
@@ -21,6 +21,13 @@ CREDIT = {
     "weighted_ratios": 5.60064,
     "separation_geometric": 8.71381,
     "trended_ratios": 15.07332,
+}
+
+COLUMNS = {
+    **dict.fromkeys(("segment", "currency", "measure", "adjustment", "method"), pl.String),
+    **dict.fromkeys(("diagonals", "cells"), pl.Int64),
+    **dict.fromkeys(("actual", "projected", "absolute_error", "relative_error"), pl.Float64),
+    **dict.fromkeys(("status", "reason"), pl.String),
 }
 
 

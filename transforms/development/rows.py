@@ -1,6 +1,6 @@
 """The rows of `bi.factors`."""
 
-from typing import get_args
+from typing import NamedTuple, get_args
 
 import numpy as np
 import polars as pl
@@ -12,8 +12,20 @@ from transforms.development.averaged import upright
 from transforms.development.averages import average
 from transforms.development.pattern import Pattern, selected_pattern, whole_share
 from transforms.development.typed import is_interpolated, links_touched, typed_spans
+from transforms.frames import dates_at, frame, repeated, texts_at
 from transforms.grid import Array
 from transforms.triangle import Triangle
+
+
+class _Part(NamedTuple):
+    """The rows of one kind: n for each segment."""
+
+    kind: str
+    ages: Array  # (n,)
+    values: Array  # (S, n)
+    origins: pl.Series | None = None
+    used: Array | None = None
+    note: pl.Series | None = None
 
 
 class _Notes:
@@ -24,16 +36,16 @@ class _Notes:
         self.texts: list[str | None] = [None]
 
     def put(self, mask: Array, text: str) -> None:
-        self.codes[np.broadcast_to(mask, self.codes.shape)] = len(self.texts)
+        np.copyto(self.codes, len(self.texts), where=mask)
         self.texts.append(text)
 
     def add(self, mask: Array, text: str) -> None:
-        for code in np.unique(self.codes[mask]):
+        for code in sorted(set(self.codes[mask].tolist())):
             self.put(mask & (self.codes == code), f"{self.texts[code] or ''} {text}".strip())
 
     def series(self, codes: Array | None = None) -> pl.Series:
         codes = self.codes if codes is None else codes
-        return pl.Series(self.texts, dtype=pl.String).gather(codes.reshape(-1))
+        return texts_at(self.texts, codes)
 
 
 def factor_rows(triangle: Triangle, link_ratios: bool = True) -> pl.DataFrame:
@@ -55,50 +67,44 @@ def factor_rows(triangle: Triangle, link_ratios: bool = True) -> pl.DataFrame:
     parts = [_link_ratio_rows(triangle, pattern, rules)] if link_ratios else []
     for name in get_args(Average):
         values = average(name, cumulative, pattern.used)
-        parts.append(_part(name, starts, values, used=averaged & (rules.average == name)))
+        parts.append(_Part(name, starts, values, used=averaged & (rules.average == name)))
     parts += [
-        _part("selected", starts, pattern.factors, note=notes.series()),
-        _part("tail", grid.ages[-1:], pattern.tail[:, None] + blank, note=tail_notes.series()),
-        _part("cumulative", grid.ages, to_ultimate),
-        _part("developed", grid.ages, share),
+        _Part("selected", starts, pattern.factors, note=notes.series()),
+        _Part("tail", grid.ages[-1:], pattern.tail[:, None] + blank, note=tail_notes.series()),
+        _Part("cumulative", grid.ages, to_ultimate),
+        _Part("developed", grid.ages, share),
     ]
-    rows = pl.concat(parts)
-    return rows.select(
-        pl.Series("segment", triangle.segments).gather(rows["segment"]),
-        pl.lit(triangle.currency, pl.String).alias("currency"),
-        pl.lit(triangle.measure).alias("measure"),
-        pl.lit(triangle.adjustment).alias("adjustment"),
-        pl.exclude("segment"),
-    )
+    return _as_rows(triangle, parts)
 
 
-def _part(
-    kind: str,
-    ages: Array,
-    values: Array,
-    origins: Array | None = None,
-    used: Array | None = None,
-    note: pl.Series | None = None,
-) -> pl.DataFrame:
-    count, height = len(values), values.size
+def _as_rows(triangle: Triangle, parts: list[_Part]) -> pl.DataFrame:
+    count, heights = len(triangle.segments), [part.values.size for part in parts]
+    segment = np.concatenate([np.repeat(np.arange(count), len(part.ages)) for part in parts])
 
-    def same(value: str | None, dtype: type[pl.DataType]) -> pl.Series:
-        return pl.Series([value], dtype=dtype).new_from_index(0, height)
+    def joined(pieces: list[pl.Series | None], dtype: type[pl.DataType]) -> pl.Series:
+        column = pl.Series(dtype=dtype)
+        for piece, height in zip(pieces, heights, strict=True):
+            column.append(repeated(None, height, dtype) if piece is None else piece)
+        return column.rechunk()
 
-    return pl.DataFrame(
+    used = [None if part.used is None else pl.Series(part.used.ravel()) for part in parts]
+    return frame(
         {
-            "segment": np.repeat(np.arange(count, dtype=np.uint32), len(ages)),
-            "kind": same(kind, pl.String),
-            "origin": same(None, pl.Date) if origins is None else np.tile(origins, count),
-            "age_months": np.tile(ages.astype(np.int64), count),
-            "value": pl.Series(values.reshape(-1), nan_to_null=True),
-            "used": same(None, pl.Boolean) if used is None else used.reshape(-1),
-            "note": same(None, pl.String) if note is None else note,
+            "segment": texts_at(triangle.segments, segment),
+            "currency": repeated(triangle.currency, len(segment), pl.String),
+            "measure": repeated(triangle.measure, len(segment)),
+            "adjustment": repeated(triangle.adjustment, len(segment)),
+            "kind": texts_at([part.kind for part in parts], np.arange(len(parts)).repeat(heights)),
+            "origin": joined([part.origins for part in parts], pl.Date),
+            "age_months": np.concatenate([np.tile(part.ages, count) for part in parts], dtype=int),
+            "value": np.concatenate([part.values.ravel() for part in parts]),
+            "used": joined(used, pl.Boolean),
+            "note": joined([part.note for part in parts], pl.String),
         }
     )
 
 
-def _link_ratio_rows(triangle: Triangle, pattern: Pattern, rules: links.Rules) -> pl.DataFrame:
+def _link_ratio_rows(triangle: Triangle, pattern: Pattern, rules: links.Rules) -> _Part:
     grid = triangle.grid
     ratios = links.link_ratios(upright(triangle), grid.linked)
     from_sums = np.isin(rules.average, ("volume", "regression"))
@@ -112,11 +118,11 @@ def _link_ratio_rows(triangle: Triangle, pattern: Pattern, rules: links.Rules) -
         text = f"Excluded: {exclusion.reason}" if exclusion.reason else "Excluded."
         notes.put(links.excluded_by(exclusion, grid), text)
     origin, age = np.nonzero(grid.linked)
-    return _part(
+    return _Part(
         "link_ratio",
         grid.ages[age],
         ratios[:, origin, age],
-        np.array(grid.origins, dtype="datetime64[D]")[origin],
+        dates_at(grid.origins, np.tile(origin, len(ratios))),
         (pattern.used & (from_sums | ~lost))[:, origin, age],
         notes.series(notes.codes[:, origin, age]),
     )

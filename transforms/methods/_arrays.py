@@ -7,8 +7,11 @@ from transforms.grid import Array
 
 def divide(top: Array | float, bottom: Array, otherwise: float = 0.0) -> Array:
     """top / bottom, and `otherwise` where bottom is 0."""
-    shape = np.broadcast_shapes(np.shape(top), np.shape(bottom))
-    return np.divide(top, bottom, out=np.full(shape, float(otherwise)), where=bottom != 0)
+    # Dividing everywhere and mending the few zeros is faster than numpy's `where`.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        quotient = np.asarray(np.divide(top, bottom, dtype=float))
+    np.copyto(quotient, otherwise, where=bottom == 0)
+    return quotient
 
 
 def later_product(values: Array) -> Array:

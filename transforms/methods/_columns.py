@@ -13,9 +13,10 @@ DUST = 1e-11  # of a segment's largest figure
 
 def without_dust(values: Array, scale: Array | None = None) -> Array:
     """Amounts that cancel leave rounding dust, which must not become the base of a ratio."""
-    largest = np.abs(values if scale is None else scale).reshape(len(values), -1)
+    size = np.abs(values)
+    largest = (size if scale is None else np.abs(scale)).reshape(len(values), -1)
     limit = DUST * largest.max(axis=1, initial=0).reshape(-1, *[1] * (values.ndim - 1))
-    return np.where(np.abs(values) > limit, values, 0.0)
+    return np.where(size > limit, values, 0.0)
 
 
 def cumulative(triangle: Triangle) -> Array:

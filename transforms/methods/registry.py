@@ -71,13 +71,21 @@ def method(
 
 
 @cache
+def _files() -> list[str]:
+    return [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])]
+
+
+@cache
 def all_methods() -> dict[str, Method]:
-    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
-        importlib.import_module(f"{__package__}.{module.name}")
+    for name in _files():
+        importlib.import_module(f"{__package__}.{name}")
     return dict(sorted(_METHODS.items()))
 
 
 def find_method(name: str) -> Method:
+    # Most methods have a file of their own name, which spares importing all the others.
+    if name not in _METHODS and name in _files():
+        importlib.import_module(f"{__package__}.{name}")
     if name in _METHODS:
         return _METHODS[name]
     if name not in all_methods():

@@ -7,17 +7,19 @@ import polars as pl
 
 from schemas.checks import Check
 from transforms.estimate import Estimate, estimate
-from transforms.frames import origin_rows, segment_rows, stack
+from transforms.frames import dates_at, frame, origin_rows, repeated, segment_rows, stack, texts_at
 from transforms.methods.best import best_measure
 from transforms.methods.needs import absent_needs
 from transforms.methods.projection import Parameter
 from transforms.methods.registry import Method, all_methods, find_method
 from transforms.months import month_end
+from transforms.threads import on_each
 from transforms.triangle import COUNTS, Triangle
 from transforms.valuation.results import Results
 
 # The selection and the ranges use these again. The others' arrays are let go once they are rows.
 KEPT = ("best", "bootstrap", "chain_ladder", "mack")
+AXES = ("segment", "origin", "age", "calendar")
 
 
 def methods_to_run(
@@ -49,15 +51,20 @@ def views(triangle: Triangle, name: str, adjustments: Sequence[str]) -> Iterator
 
 def reserve(triangles: Sequence[Triangle], name: str, adjustments: Sequence[str]) -> Results:
     """One method on every batch of segments."""
-    estimates, parameters = [], []
-    for triangle in triangles:
-        for view in views(triangle, name, adjustments):
-            result = estimate(view, name)
-            estimates.append(estimate_rows(result))
-            parameters.append(parameter_rows(result))
-            if name not in KEPT:
-                view.forget(f"method {name}")
-    return Results({"estimates": stack(estimates), "parameters": stack(parameters)})
+
+    def rows(view: Triangle) -> tuple[pl.DataFrame, pl.DataFrame]:
+        result = estimate(view, name)
+        if name not in KEPT:
+            view.forget(f"method {name}")
+        return estimate_rows(result), parameter_rows(result)
+
+    made = on_each(rows, [view for each in triangles for view in views(each, name, adjustments)])
+    return Results(
+        {
+            "estimates": stack([estimates for estimates, _ in made]),
+            "parameters": stack([parameters for _, parameters in made]),
+        }
+    )
 
 
 def estimate_rows(result: Estimate) -> pl.DataFrame:
@@ -108,27 +115,27 @@ def parameters_as_rows(triangle: Triangle, method: str, given: list[Parameter]) 
     values = [np.asarray(each.values, dtype=float).reshape(count, -1) for each in given]
     widths = [each.shape[1] for each in values]
     position = np.concatenate([np.arange(width) for width in widths])
-    axis = np.repeat([each.axis for each in given], widths)
+    axis = np.repeat([AXES.index(each.axis) for each in given], widths)
     name = np.repeat(np.arange(len(given)), widths)
     table = np.hstack(values)
     segment, column = np.nonzero(np.isfinite(table))
-    at, along = position[column], axis[column]
-    step = grid.development_months
-    ends = [month_end(grid.end_month[0, 0] + each * step) for each in range(max(widths))]
-    return pl.DataFrame(
+    at, along, height = position[column], axis[column], len(column)
+    step, first = grid.development_months, int(grid.end_month[0, 0])
+    diagonals = position[axis == AXES.index("calendar")].max(initial=0) + 1
+    ends = tuple(month_end(first + each * step) for each in range(diagonals))
+    return frame(
         {
-            "segment": pl.Series(triangle.segments).gather(segment),
-            "name": pl.Series([each.name for each in given]).gather(name[column]),
-            "origin": pl.Series(grid.origins).gather(_where(along == "origin", at)),
-            "age_months": _where(along == "age", grid.ages[0] + at * step),
-            "period_end": pl.Series(ends).gather(_where(along == "calendar", at)),
+            "segment": texts_at(triangle.segments, segment),
+            "name": texts_at([each.name for each in given], name[column]),
+            "origin": dates_at(grid.origins, _where(along == AXES.index("origin"), at)),
+            "age_months": _where(along == AXES.index("age"), grid.ages[0] + at * step),
+            "period_end": dates_at(ends, _where(along == AXES.index("calendar"), at)),
             "value": table[segment, column],
+            "currency": repeated(triangle.currency, height),
+            "measure": repeated(triangle.measure, height),
+            "adjustment": repeated(triangle.adjustment, height),
+            "method": repeated(method, height),
         }
-    ).with_columns(
-        currency=pl.lit(triangle.currency),
-        measure=pl.lit(triangle.measure),
-        adjustment=pl.lit(triangle.adjustment),
-        method=pl.lit(method),
     )
 
 

@@ -6,11 +6,12 @@ import numpy as np
 import polars as pl
 
 from schemas.checks import Check
-from transforms.backtest import backtest_rows, earlier, rank_backtests
+from transforms.backtest import earlier, rank_backtests, unranked_rows
 from transforms.development import factor_rows
 from transforms.diagnostics import mack_test_rows
 from transforms.frames import stack
 from transforms.poisson_check import poisson_check_rows
+from transforms.threads import on_each
 from transforms.triangle import Triangle
 from transforms.valuation.estimates import views
 from transforms.valuation.results import Results
@@ -20,14 +21,14 @@ CLAIM_AMOUNTS = ("paid", "reported")
 
 def factors(triangles: Sequence[Triangle], adjustments: Sequence[str]) -> Results:
     shown = [view for each in triangles for view in views(each, "chain_ladder", adjustments)]
-    return Results({"factors": stack([factor_rows(view) for view in shown])})
+    return Results({"factors": stack(on_each(factor_rows, shown))})
 
 
 def diagnostics(triangles: Sequence[Triangle]) -> Results:
     shown = [
         each.of(name, "none") for each in triangles for name in CLAIM_AMOUNTS if each.has(name)
     ]
-    rows = [test(view) for view in shown for test in (poisson_check_rows, mack_test_rows)]
+    rows = on_each(lambda view: stack([poisson_check_rows(view), mack_test_rows(view)]), shown)
     return Results({"diagnostics": stack(rows)})
 
 
@@ -82,4 +83,4 @@ def _backtest(
             # A method for expense alone is backtested there; the rest on the claim amounts.
             if view.measure in CLAIM_AMOUNTS or (name == "expense_ratio" and past.has("expense")):
                 by_view.setdefault(view, []).append(name)
-    return [backtest_rows(view, names, diagonals, past) for view, names in by_view.items()]
+    return on_each(lambda view: unranked_rows(view, by_view[view], diagonals, past), list(by_view))

@@ -1,0 +1,28 @@
+"""Works on several large triangles at once, since numpy lets other threads run while it counts."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from transforms.triangle import Triangle
+
+T = TypeVar("T")
+
+# Each thread holds a method's arrays, so memory grows with their number.
+MOST_THREADS = 4
+# On fewer cells the time goes to Python itself, where threads only wait for each other.
+FEWEST_CELLS = 50_000
+
+
+def on_each(work: Callable[[Triangle], T], triangles: Sequence[Triangle]) -> list[T]:
+    """The results in order. They do not depend on the threads: work that two of them both ask a
+    triangle to remember is at worst done twice, with one answer."""
+    threads = min(os.cpu_count() or 1, MOST_THREADS, len(triangles))
+    if threads < 2 or max(each.incremental.size for each in triangles) < FEWEST_CELLS:
+        return [work(each) for each in triangles]
+    pool = ThreadPoolExecutor(threads)
+    try:
+        return list(pool.map(work, triangles))
+    finally:
+        pool.shutdown(cancel_futures=True)
