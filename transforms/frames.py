@@ -10,7 +10,8 @@ import polars as pl
 from transforms.grid import Array
 from transforms.triangle import Triangle
 
-# An array or series has a value for each row; a list, one for each segment; anything else, one for all.
+# An array or series has a value for each row, and a list one for each segment. Anything else is
+# one value for all.
 Values = Array | pl.Series | Sequence[str | None] | str | float | None
 
 

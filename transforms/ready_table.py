@@ -137,7 +137,7 @@ def _blanks_read_as_zero(
     anywhere = np.asarray(given.any(axis=0))
     within = (ends >= ends[anywhere].min()) & (ends <= ends[anywhere].max())
     within[:, np.flatnonzero(anywhere.any(axis=0))[-1] + 1 :] = False
-    has_claims = np.any(anywhere, axis=1)
+    has_claims = np.asarray(anywhere.any(axis=1))
     origins = (exposed & ~has_claims) | (has_claims & incremental)
     zeros = ~given & within & origins[:, None] & given.any(axis=(1, 2))[:, None, None]
     warning = f"{zeros.sum()} blank cells before the last diagonal are read as 0."
