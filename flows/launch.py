@@ -1,24 +1,34 @@
 """Starts a pipeline: as a Prefect flow, or directly."""
 
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from importlib import import_module
 from typing import Any
 
-from flows import pipelines
+from flows import checker
 from flows.prefect_defaults import set_defaults
-from flows.project import open_project
 from flows.runner import Progress, Runner
 from schemas.errors import TransientError
 
 
 def launch(name: str, direct: bool, progress: Progress, **parameters: Any) -> Any:
     """`name` is a function of `pipelines`, and the flow of the same name in `prefect_flows`."""
+    if name != "ingest":
+        checker.start()
+    from flows import pipelines
+    from flows.project import open_project
+
     if direct:
         return getattr(pipelines, name)(Runner(progress), **parameters)
     # A mistyped setting should not have to wait for a server to start.
     open_project(parameters["project"], parameters["config"], parameters["overrides"], create=False)
     progress.start("Start Prefect")
     set_defaults(quiet=True)
-    from flows import prefect_flows, prefect_runner
+    with _server_starting():
+        from flows import prefect_flows, prefect_runner
 
+        _import_ahead(name)
     connect()
     token = prefect_runner.watcher.set(progress)
     try:
@@ -36,7 +46,35 @@ def connect() -> None:
     except (OSError, RuntimeError, ValueError) as error:
         problem = error
     if problem:
-        raise TransientError(
-            f"Cannot reach Prefect ({problem}). Check PREFECT_API_URL, or unset it to use the "
-            "embedded server, or pass --direct to run without one."
-        )
+        raise _unreachable(problem)
+
+
+@contextmanager
+def _server_starting() -> Iterator[None]:
+    """Prefect would start its embedded server at the first call, and sit waiting for it."""
+    from prefect.settings import get_current_settings
+
+    settings = get_current_settings()
+    if settings.api.url or not settings.server.ephemeral.enabled:
+        yield
+        return
+    from prefect.server.api.server import SubprocessASGIServer
+
+    with ThreadPoolExecutor(1) as pool:
+        started = pool.submit(SubprocessASGIServer().start)
+        yield
+    if problem := started.exception():
+        raise _unreachable(problem)
+
+
+def _import_ahead(name: str) -> None:
+    import_module("pandera.polars")
+    if name != "ingest":
+        import_module("transforms.methods.registry").all_methods()
+
+
+def _unreachable(problem: BaseException) -> TransientError:
+    return TransientError(
+        f"Cannot reach Prefect ({problem}). Check PREFECT_API_URL, or unset it to use the "
+        "embedded server, or pass --direct to run without one."
+    )

@@ -5,6 +5,7 @@ from datetime import date
 
 import polars as pl
 
+from flows import checker
 from flows.runner import Runner
 from schemas.checks import Check
 from schemas.errors import DataError
@@ -125,4 +126,4 @@ def _select(
 
 
 def _reconcile(inputs: Inputs, book: Book, results: Results) -> list[Check]:
-    return reconcile(equations(inputs.ledger, book, results))
+    return reconcile(equations(inputs.ledger, book, results), checker.verdict)

@@ -1,5 +1,7 @@
 """Internal. The `runoff` command. Commands import what they need when they run, to start fast."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -56,6 +58,11 @@ def runoff(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:
+        # The process is ours. By default, Python spends a quarter of every import and most of its
+        # exit looking for garbage among the libraries' own objects.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # Windows would write redirected output in a code page that lacks many letters.
         if hasattr(stream, "reconfigure"):
