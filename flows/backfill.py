@@ -19,7 +19,7 @@ from transforms.valuation.inputs import Inputs, has_data, inputs_digest
 from transforms.valuation.results import Results
 from warehouse.database import Connection, require_warehouse
 from warehouse.ledger import last_load
-from warehouse.runs import is_signed_off, latest_passed, run_before, settings_text, store_run
+from warehouse.runs import latest_passed, run_before, settings_text, signed_off_dates, store_run
 from warehouse.valuation_inputs import read_inputs
 
 
@@ -71,22 +71,22 @@ def _not_due(
     con: Connection, inputs: Inputs, days: list[date], settings: Settings
 ) -> Iterator[tuple[date, Outcome]]:
     """A date is up to date if its data, settings, code and opening reserve would be the same."""
-    opening_will_change = False
+    signed_off, opening_will_change = signed_off_dates(con), False
     for day in days:
         if not has_data(inputs, day):
             yield day, Outcome(day, "no data", detail="No transaction is dated that early.")
             continue
-        run, prior = latest_passed(con, day), run_before(con, day)
+        run = None if opening_will_change else latest_passed(con, day)
+        prior = run and run_before(con, day)
         if (
             run
-            and not opening_will_change
             and (run.code_version, run.settings) == (code_version(), settings_text(settings))
             and run.prior_run_id == (prior.run_id if prior else None)
             and run.inputs_digest == inputs_digest(inputs, day)
         ):
             yield day, Outcome(day, "up to date", run.run_id)
         else:
-            opening_will_change = not is_signed_off(con, day)
+            opening_will_change = day not in signed_off
 
 
 def _store(

@@ -1,8 +1,10 @@
 """Valuing many dates, here or over Dask. Workers only calculate: the caller is the one writer."""
 
+import gc
 import logging
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import date
 from typing import Any
@@ -22,20 +24,26 @@ def valuations(
     inputs: Inputs, days: Sequence[date], settings: Settings
 ) -> Generator[Results, None, None]:
     """Each date's results, in order."""
-    where = settings.backfill
+    where, rest = settings.backfill, (settings, code_version())
     if not (where.workers or where.scheduler):
-        yield from (_value(inputs, day, settings, code_version()) for day in days)
+        with ThreadPoolExecutor(1) as pool:
+            yield from _in_order((pool.submit(_value, inputs, day, *rest) for day in days), 1)
         return
     with _client(where) as client:
         [shared] = client.scatter([inputs], broadcast=True, hash=False)
-        # Only a few dates run ahead of the writer, so that results do not pile up in memory.
-        ahead, running = 2 * max(len(client.nthreads()), 1), deque[Any]()
-        for day in days:
-            running.append(client.submit(_value, shared, day, settings, code_version(), pure=False))
-            if len(running) > ahead:
-                yield running.popleft().result()
-        while running:
+        futures = (client.submit(_value, shared, day, *rest, pure=False) for day in days)
+        yield from _in_order(futures, 2 * max(len(client.nthreads()), 1))
+
+
+def _in_order(futures: Iterator[Any], ahead: int) -> Iterator[Results]:
+    """Only a few dates run ahead of the writer, so that results do not pile up in memory."""
+    running = deque[Any]()
+    for future in futures:
+        running.append(future)
+        if len(running) > ahead:
             yield running.popleft().result()
+    while running:
+        yield running.popleft().result()
 
 
 def _value(inputs: Inputs, day: date, settings: Settings, version: str) -> Results:
@@ -48,6 +56,9 @@ def _value(inputs: Inputs, day: date, settings: Settings, version: str) -> Resul
     except DataError as error:
         # One date's missing rate or table is no reason to give up the others.
         return Results(checks=[Check("valuation", "failed", str(error))])
+    finally:
+        # A triangle and its views refer to each other, so their arrays wait for a collection.
+        gc.collect(1)
 
 
 @contextmanager

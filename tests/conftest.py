@@ -1,9 +1,13 @@
+import gc
 import os
 
-# The suite runs one process for each core, so extra BLAS threads only fight each other.
+# The suite runs one process for each core, so extra threads only fight each other.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("POLARS_MAX_THREADS", "1")
 
 from hypothesis import HealthCheck, settings
+
+gc.set_threshold(50_000)  # as the command does
 
 pytest_plugins = ["tests.postgres"]
 

@@ -136,8 +136,9 @@ def latest_passed(con: Connection, as_of: date) -> StoredRun | None:
     return _latest(con, "status = 'passed' AND valuation_date = ?", as_of)
 
 
-def is_signed_off(con: Connection, as_of: date) -> bool:
-    return _latest(con, "approved_at IS NOT NULL AND valuation_date = ?", as_of) is not None
+def signed_off_dates(con: Connection) -> set[date]:
+    found = con.execute("SELECT valuation_date FROM bi.runs WHERE approved_at IS NOT NULL")
+    return {day for (day,) in found.fetchall()}
 
 
 def list_runs(con: Connection) -> pl.DataFrame:

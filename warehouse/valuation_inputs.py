@@ -9,8 +9,11 @@ from warehouse.database import Connection
 
 def read_inputs(con: Connection, settings: Settings, last_load: int | None = None) -> Inputs:
     last_load = ledger.last_load(con) if last_load is None else last_load
+    loaded = {load.kind for load in ledger.active_loads(con, last_load)}
     tables = {}
     for name, kind in input_kinds().items():
+        if name not in loaded:
+            continue
         # Exposure that names no currency takes its segment's, which the triangles know.
         currency = None if name == "exposure" else settings.ledger.currency
         tables[name] = ledger.read_input(con, kind, last_load, currency=currency)

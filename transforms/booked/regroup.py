@@ -32,11 +32,12 @@ def elapsed_accidents(cells: pl.DataFrame, periods: Periods) -> pl.DataFrame:
 
 def netted_by_claim(booked: pl.DataFrame, netted: pl.DataFrame, periods: Periods) -> pl.DataFrame:
     """The booked cells with each claim's negatives moved onto the positives that they undo."""
-    amount = pl.col("amount")
+    amount, measure = pl.col("amount"), pl.col("measure")
     moves = [
-        netted.group_by(*KEYS, *periods.place(month)).agg(
-            (sign * amount.filter(pl.col("measure") == measure).sum()).alias(measure)
-            for measure in AMOUNTS
+        netted.group_by(*KEYS, "measure", *periods.place(month))
+        .agg(amount.sum())
+        .select(
+            *CELL, *(pl.when(measure == each).then(sign * amount).alias(each) for each in AMOUNTS)
         )
         for month, sign in (("positive_month", -1), ("negative_month", 1))
     ]

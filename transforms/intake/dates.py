@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 import polars as pl
@@ -55,6 +56,8 @@ def add_months(day: date, months: int) -> date:
     return date(year, month + 1, 1)
 
 
+# A file's date columns share most of their days.
+@lru_cache(maxsize=20_000)
 def readings(text: str, epoch: int = 1900) -> dict[str, Period]:
     """What a text may mean: by order where the order matters, else under the way it is written."""
     text = re.sub(TIME, "", plain(text[:80])).strip("'=\" ")

@@ -76,7 +76,6 @@ def work_through(
     The claims are all of them, or those in the temporary table `wanted`. Yields the share done.
     """
     values = {**asdict(rules), **KINDS, "load": last_load, "everything": everything}
-    run(con, "macros")
     if not (buckets := _buckets(con, everything)):
         return
     run(con, "books", **values)

@@ -9,7 +9,7 @@ from transforms.claims.bucket import effects
 from warehouse.database import Connection
 from warehouse.ledger.claims import rules_at, work_through
 from warehouse.ledger.loads import or_latest
-from warehouse.ledger.queries import select
+from warehouse.ledger.queries import run, select
 
 _MONEY = pl.Decimal(38, 4)
 _EMPTY = pl.DataFrame(
@@ -46,6 +46,7 @@ def cell_transactions(
     `paid`, `reported` and `expense` are each one's effect, and add up to the cells. Derived
     amounts have the type `released` or `lifted`, and no file.
     """
+    run(con, "macros")
     load = or_latest(con, last_load)
     first_accident, first_month = first_accident.replace(day=1), first_month.replace(day=1)
     con.execute(
