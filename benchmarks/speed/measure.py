@@ -1,4 +1,4 @@
-"""Times a whole process and takes its peak memory.
+"""Times a whole process and takes its peak memory, with that of the processes that it starts.
 
 A child's peak starts from its parent's, so the process that measures imports nothing large.
 """
@@ -9,9 +9,14 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryFile
+from threading import Event
+
+import psutil
 
 ROOT = Path(__file__).parent.parent.parent
 
@@ -28,15 +33,30 @@ def run(*command: object, env: Mapping[str, str] | None = None) -> Measure:
     with TemporaryFile("w+") as output, TemporaryFile("w+") as errors:
         start = time.perf_counter()
         child = subprocess.Popen(words, stdout=output, stderr=errors, cwd=ROOT, env=env)
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - start
+        with ThreadPoolExecutor(1) as pool:
+            together = pool.submit(_peak_together, psutil.Process(child.pid), ended := Event())
+            try:
+                _, status, usage = os.wait4(child.pid, 0)
+            finally:
+                ended.set()
+            seconds = time.perf_counter() - start
         child.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
         errors.seek(0)
         if child.returncode:
             sys.exit(f"{' '.join(words)} failed:\n{errors.read()[-3000:]}")
         unit = 1 if sys.platform == "darwin" else 1024
-        return Measure(seconds, usage.ru_maxrss * unit / 1e6, output.read())
+        return Measure(seconds, max(usage.ru_maxrss * unit, together.result()) / 1e6, output.read())
+
+
+def _peak_together(process: psutil.Process, ended: Event) -> int:
+    """The system keeps only the peak of the largest process, so their sum is sampled."""
+    peak = 0
+    while not ended.wait(0.25):
+        with suppress(psutil.Error):
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(each.memory_info().rss for each in family))
+    return peak
 
 
 def inside(measure: Measure) -> Measure:
@@ -51,13 +71,3 @@ def in_turn(times: int, *programs: Callable[[], Measure]) -> list[Measure]:
         sorted(runs, key=lambda each: each.seconds)[times // 2]
         for runs in zip(*rounds, strict=True)
     ]
-
-
-def timed(work: Callable[[], object], times: int) -> None:
-    """Print the median time of the work and its answer, for `inside` to read."""
-    seconds = []
-    for _ in range(times):
-        start = time.perf_counter()
-        answer = work()
-        seconds.append(time.perf_counter() - start)
-    print(json.dumps({"seconds": sorted(seconds)[times // 2], "answer": answer}))

@@ -4,7 +4,7 @@ import sys
 from datetime import date
 from pathlib import Path
 
-from benchmarks.speed.measure import timed
+from benchmarks.speed.timed import timed
 
 
 def method(name: str, path: str, times: str) -> None:

@@ -7,7 +7,7 @@ import chainladder as cl
 import numpy as np
 import pandas as pd
 
-from benchmarks.speed.measure import timed
+from benchmarks.speed.timed import timed
 
 SIGNS = {"payment": 1, "salvage": -1, "recovery": -1}
 DATES = ["accident_date", "transaction_date"]
