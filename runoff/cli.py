@@ -63,6 +63,8 @@ def main(arguments: list[str] | None = None) -> None:
         # exit looking for garbage among the libraries' own objects.
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
+        # The matrices are small. Threads of their own would spin, and starve those of the methods.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # Windows would write redirected output in a code page that lacks many letters.
         if hasattr(stream, "reconfigure"):

@@ -1,5 +1,6 @@
 """The programs that no `runoff` command stands for: methods alone, and what we measure against."""
 
+import os
 import sys
 from datetime import date
 from pathlib import Path
@@ -32,7 +33,9 @@ def method(name: str, path: str, times: str) -> None:
 def every_method(folder: str, grain: str) -> None:
     """From a loaded project to every method's rows, on the booked paid and reported triangles."""
     from flows.project import open_project
+    from transforms.booked.book import rebuild_negatives
     from transforms.estimate import estimate
+    from transforms.threads import on_each
     from transforms.valuation.estimates import estimate_rows, methods_to_run, views
     from transforms.valuation.inputs import book_at, default_date
     from warehouse.database import reading
@@ -41,11 +44,13 @@ def every_method(folder: str, grain: str) -> None:
     project = open_project(folder, None, [f'triangles.origin="{grain}"'])
     with reading(project) as con:
         inputs = read_inputs(con, project.settings)
-    triangles = book_at(inputs, default_date(inputs, date.today())[0], project.settings).triangles
+    book = book_at(inputs, default_date(inputs, date.today())[0], project.settings)
+    triangles = rebuild_negatives(book, inputs.ledger).triangles
     for name in methods_to_run(triangles, None)[0]:
-        for view in (each for triangle in triangles for each in views(triangle, name, ["none"])):
-            if view.measure in ("paid", "reported") or name == "expense_ratio":
-                estimate_rows(estimate(view, name))
+        booked = [view for each in triangles for view in views(each, name, ["none"])]
+        if name != "expense_ratio":
+            booked = [view for view in booked if view.measure in ("paid", "reported")]
+        on_each(lambda view, name=name: estimate_rows(estimate(view, name)), booked)
 
 
 def bare_load(path: str, database: str) -> None:
@@ -66,5 +71,6 @@ def empty_flow() -> None:
 
 
 if __name__ == "__main__":
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does
     programs = {each.__name__: each for each in (method, every_method, bare_load, empty_flow)}
     programs[sys.argv[1]](*sys.argv[2:])
