@@ -105,7 +105,9 @@ def _book(currency: str, rows: pl.DataFrame, tables: Tables, with_movement: bool
 
     spread, movements, balance = None, own("movements") if with_movement else None, []
     sums = rows.select(map(total, (*AMOUNTS, "reported"))).row(0, named=True)
-    if (ranges := own("ranges")) is not None and (spread := _spread(ranges, rows.height)):
+    # A range is of the unpaid amount, or of IBNR where nothing is paid: a mix of both has no total.
+    ranges = own("ranges") if rows["paid"].null_count() in (0, rows.height) else None
+    if ranges is not None and (spread := _spread(ranges, rows.height)):
         # Only the range of `best` is moved by the tail that the selection adds.
         is_best = rows["selected_method"].is_in(["best:paid", "best:reported"]).fill_null(False)
         spread["is_selected"] = spread["method"] == "best" and is_best.all()

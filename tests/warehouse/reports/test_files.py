@@ -71,7 +71,7 @@ def test_a_bounded_refresh_says_what_it_left_out_and_keeps_the_totals(copy, monk
     monkeypatch.setattr(flows.report, "PAGE_CELLS", 5)
     runoff("refresh", "--as-of", "2024-12-31", "--project", copy, *REPORTING)
     page, book = (copy / "reports" / name for name in names(copy))
-    assert "Only the 1 segments with the largest" in text_of(page)
+    assert "largest reserves are shown in detail (1)" in text_of(page)
     assert "Unpaid claims 33,000" in text_of(page)
     assert openpyxl.load_workbook(book).sheetnames == ["Summary", "Audit", "large"]
     rows = summary_of(book)
