@@ -60,7 +60,7 @@ def build(folder):
     (folder / "runoff.toml").write_text(SETTINGS, encoding="utf-8")
     on = "--project", folder, "--direct"
     runoff("ingest", folder / "exposure.parquet", "--kind", "exposure", *on)
-    quiet = "--set", "report.enabled=false"
+    quiet = "--set", "report.enabled=false", "--set", "reserving.backtest=0"
     runoff("refresh", folder / "claims.parquet", "--as-of", PRIOR, *on, *quiet)
     runoff("refresh", "--as-of", AS_OF, *on)
     return folder

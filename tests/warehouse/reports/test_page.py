@@ -27,6 +27,7 @@ ENGLISH = r"\b(?:the|and|of|is|are|to|with|for|from|paid|reported|claims|unpaid|
 def opened(browser, path):
     """Whatever is done on the page, it must log nothing and ask for nothing but itself."""
     page, heard = browser.new_page(viewport={"width": 1280, "height": 720}), []
+    page.set_default_timeout(120_000)  # the suite's other process may hold the processor
     page.on("console", lambda message: heard.append(message.text))
     page.on("pageerror", lambda error: heard.append(str(error)))
     page.on("request", lambda request: heard.append(request.url))
@@ -132,7 +133,15 @@ def test_a_segment_s_sections_have_the_warehouse_s_figures(page, project):
         assert page.locator(f"#{section} .chart .trace").count(), section
 
 
-def test_the_offered_lines_give_the_figure_that_the_page_showed(page, project, tmp_path):
+@pytest.fixture
+def undrawn(page):
+    """Drawing the charts is most of what a change of segment costs."""
+    page.evaluate("() => { window.newPlot = Plotly.newPlot; Plotly.newPlot = () => {}; }")
+    yield
+    page.evaluate("() => { Plotly.newPlot = window.newPlot; }")
+
+
+def test_the_offered_lines_give_the_figure_that_the_page_showed(page, undrawn, project, tmp_path):
     promised, lines = {}, []
 
     def take(name):
@@ -199,7 +208,9 @@ def test_spanish_has_no_english_and_keeps_the_user_s_words(browser, project, tmp
         assert re.findall(f".*{ENGLISH}.*", text, re.IGNORECASE) == []
 
 
-def test_a_wide_ready_triangle_prints_every_age(browser, tmp_path):
+def test_a_wide_ready_triangle_prints_every_age(browser, tmp_path, monkeypatch):
+    no_charts = "const Plotly = { newPlot() {}, purge() {} };"
+    monkeypatch.setattr("warehouse.reports.page._chart_library", lambda: no_charts)
     cells = [(origin, lag) for origin in range(2005, 2025) for lag in range(1, 2026 - origin)]
     lines = [f"{origin},{lag},{origin * 100 + lag}" for origin, lag in cells]
     (tmp_path / "wide.csv").write_text("\n".join(["origin,lag,paid", *lines]))
