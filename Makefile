@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: install demo test lint docs validation accuracy calibrate bench lock
+.PHONY: install demo test lint docs validation accuracy calibrate peer bench lock
 
 install: $(READY)
 
@@ -45,6 +45,8 @@ PEER := $(VENV)-peer/bin/python
 $(PEER): | $(READY)
 	$(BIN)/uv venv --quiet --python $(BIN)/python $(VENV)-peer
 	$(BIN)/uv pip install --quiet --python $@ --compile-bytecode chainladder==0.10.1 pyarrow
+
+peer: $(PEER)
 
 bench: $(READY) $(PEER)
 	$(BIN)/python -m benchmarks.speed --peer $(PEER) $(BENCH)

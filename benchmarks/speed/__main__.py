@@ -5,27 +5,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.pages import publish
-from benchmarks.speed import alone, beside_peer
 from benchmarks.speed.bench import SIZES, Bench
+from benchmarks.speed.suite import BENCHMARKS
 from benchmarks.speed.table import HEAD, table
-
-BENCHMARKS = {
-    each.__name__: each
-    for each in (
-        beside_peer.one_triangle,
-        beside_peer.many_triangles,
-        beside_peer.bootstrap,
-        beside_peer.csv_to_reserves,
-        alone.ingest,
-        alone.new_month,
-        alone.backfill,
-        alone.every_method,
-        alone.start_up,
-        alone.more_rows,
-        alone.more_segments,
-        alone.waiting,
-    )
-}
 
 
 def main() -> None:

@@ -74,7 +74,7 @@ def more_rows(bench: Bench) -> Iterator[Row]:
 
 
 def more_segments(bench: Bench) -> Iterator[Row]:
-    rows, few = bench.size.rows // 10, 10 * bench.size.segments
+    rows, few = bench.size.rows // 10, bench.size.few_segments
     small, large = (_first_run(bench, bench.ledger(rows, each), []) for each in (few, 10 * few))
     work = f"First run on {10 * few:,} segments, every method"
     yield Row(work, large, f"{few:,} segments", small, 12, MEMORY_CAP)

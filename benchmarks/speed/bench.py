@@ -16,7 +16,8 @@ DATA = Path(os.environ.get("RUNOFF_DATA", ROOT.parent / "shared" / "data"))
 @dataclass(frozen=True)
 class Size:
     rows: int
-    segments: int  # of the monthly triangles, and a tenth of the larger book of segments
+    segments: int  # of the triangles that every method runs on
+    few_segments: int  # of the book that is set beside one with ten times as many
     months: int  # of the backfill
     grain: str  # of the triangles that every method runs on
     times: int  # runs of each short program
@@ -24,8 +25,8 @@ class Size:
 
 
 SIZES = {
-    "full": Size(10_000_000, 20, 120, "month", 7, 3),
-    "tiny": Size(2_000, 2, 2, "year", 1, 1),
+    "full": Size(10_000_000, 20, 200, 120, "month", 7, 3),
+    "tiny": Size(30_000, 2, 1, 2, "year", 1, 1),
 }
 
 

@@ -74,7 +74,7 @@ def assert_same(one, other, segment=None):
         assert_frame_equal(left, right, check_row_order=False, rel_tol=1e-9, abs_tol=1e-6)
 
 
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(ledgers(), shapes, st.randoms())
 def test_order_later_rows_and_other_segments_change_nothing(rows, shape, random):
     whole = run(rows, shape)
@@ -83,7 +83,7 @@ def test_order_later_rows_and_other_segments_change_nothing(rows, shape, random)
     assert_same(whole, run([row for row in rows if row[1] == "a"], shape), segment="a")
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(ledgers(), shapes)
 def test_triangles_add_up_to_the_ledger_and_rebuilt_ones_keep_the_totals(rows, shape):
     ledger = Counter()

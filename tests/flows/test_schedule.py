@@ -238,10 +238,16 @@ def test_transient_errors_are_retried_and_bad_data_is_not(served, tmp_path):
     assert subprocess.check_output([sys.executable, "-c", RETRIES], env=env, text=True) == "3 1\n"
 
 
-def test_the_embedded_server_needs_no_set_up_and_makes_no_noise(tmp_path):
-    project = make_project(tmp_path / "project")
-    command = [sys.executable, "-m", "runoff", "refresh", write_ledger(tmp_path / "a.csv", ROWS)]
+def test_the_demo_runs_on_the_embedded_server_with_no_set_up_and_no_noise(tmp_path):
+    command = [sys.executable, "-m", "runoff", "demo", tmp_path / "demo"]
     env = environment(tmp_path / "home")
-    done = subprocess.run(command, cwd=project, env=env, capture_output=True, text=True, check=True)
-    assert "5,500.00" in done.stdout
-    assert not any(noise in done.stderr for noise in ("Traceback", "prefect.", "INFO", "Error"))
+    done = subprocess.run(command, env=env, capture_output=True, text=True, check=True)
+    assert not [
+        line
+        for line in done.stderr.splitlines()
+        if any(noise in line for noise in ("Traceback", "prefect.", "INFO", "Error"))
+    ]
+    latest = "SELECT sum(unpaid) AS u FROM bi.reserves WHERE valuation_date = '2024-12-31'"
+    assert f"{sql(tmp_path / 'demo', latest)[0]['u']:,.2f}" in done.stdout
+    page = tmp_path / "demo" / "reports" / "reserves-2024-12-31.html"
+    assert page.exists() and str(page) in done.stderr

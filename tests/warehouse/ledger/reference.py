@@ -1,4 +1,4 @@
-"""The ledger's rules in plain Python, a claim and a row at a time, to hold the SQL against."""
+"""The ledger's rules in plain Python, a claim and a row at a time, to hold the cells against."""
 
 from collections import Counter, defaultdict
 from dataclasses import astuple, dataclass

@@ -1,0 +1,21 @@
+"""The benchmarks, in the order of the table."""
+
+from benchmarks.speed import alone, beside_peer
+
+BENCHMARKS = {
+    each.__name__: each
+    for each in (
+        beside_peer.one_triangle,
+        beside_peer.many_triangles,
+        beside_peer.bootstrap,
+        beside_peer.csv_to_reserves,
+        alone.ingest,
+        alone.new_month,
+        alone.backfill,
+        alone.every_method,
+        alone.start_up,
+        alone.more_rows,
+        alone.more_segments,
+        alone.waiting,
+    )
+}
