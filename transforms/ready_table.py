@@ -139,7 +139,7 @@ def _blanks_read_as_zero(
     within[:, np.flatnonzero(anywhere.any(axis=0))[-1] + 1 :] = False
     has_claims = np.asarray(anywhere.any(axis=1))
     origins = (exposed & ~has_claims) | (has_claims & incremental)
-    zeros = ~given & within & origins[:, None] & given.any(axis=(1, 2))[:, None, None]
+    zeros = ~given & within & origins[:, None] & given.any(axis=(1, 2), keepdims=True)
     warning = f"{zeros.sum()} blank cells before the last diagonal are read as 0."
     return zeros, [warning] * bool(zeros.any())
 

@@ -83,17 +83,17 @@ def in_order(rows: pl.DataFrame) -> Moves:
         first_month=as_dates(month[claims.first]),
         report_month=as_dates(np.maximum(_month_of(np.minimum(told, first_day)), accident_month)),
     )
-    kind, amounts = column("kind"), [column(name) for name in ("paid", "reported", "expense")]
-    _refuse_too_large(claims, amounts)
+    kind, paid, reported, expense = map(column, ("kind", "paid", "reported", "expense"))
+    _refuse_too_large(claims, [paid, reported, expense])
     home_accident, is_row = claims.spread(home_accident), kind < Kind.EARLIER
     odd = {
         "before_accident": day < np.maximum(accident, home_accident),
         "accident_date_changed": accident != home_accident,
         "segment_changed": book != claims.spread(home_book),
     }
-    paid = amounts[0] * (kind != Kind.BALANCE)
-    findings = [_finding(name, mask & is_row, claims, month, paid) for name, mask in odd.items()]
-    return Moves(order, claims, kind, day, month, *amounts, homes, pl.concat(findings))
+    moved = paid * (kind != Kind.BALANCE)
+    found = [_finding(name, mask & is_row, claims, month, moved) for name, mask in odd.items()]
+    return Moves(order, claims, kind, day, month, paid, reported, expense, homes, pl.concat(found))
 
 
 def as_dates(days: Array) -> pl.Series:

@@ -101,6 +101,8 @@ def find_cells(table: Table) -> Written:
         if "origin" not in used:
             used["origin"] = _origin_column(table, frame, figures, used)
     frame, decisions = _data_rows(table, frame, used, figures)
+    if "lag" not in used:
+        _refuse_lost_age(table, frame, figures, used)
     rows = frame.select("line", *(pl.col(cell(at)).alias(name) for name, at in used.items()))
     texts = pl.concat([as_text(frame[cell(at)]) for at in figures]).alias("text")
     column = pl.int_range(len(texts), eager=True) // frame.height
@@ -148,6 +150,25 @@ def _age_columns(table: Table) -> list[int]:
                 "one. Correct it, or remove its column."
             )
     return found
+
+
+def _refuse_lost_age(
+    table: Table, frame: pl.DataFrame, ages: list[int], used: dict[str, int]
+) -> None:
+    """A first or last age whose header is no age still has the triangle's shape."""
+
+    def filled(at: int) -> pl.Series:
+        return as_text(frame[cell(at)]).str.contains(r"^\W*[0-9][0-9.,' ]*\W*$").fill_null(False)
+
+    before, after = ages[0] - 1, ages[-1] + 1
+    has_figure = pl.select(pl.any_horizontal(pl.lit(filled(at)) for at in ages)).to_series()
+    for at in sorted({before, after} & set(range(len(table.headers))) - set(used.values())):
+        older = 0 < filled(at).sum() < filled(ages[-1]).sum()
+        if (filled(at) & ~has_figure).any() if at == before else older:
+            raise DataError(
+                f"{table.name}: column {at + 1} holds an age's figures, but its header "
+                f"{quote(table.headers[at])} is not an age. Correct it, or remove the column."
+            )
 
 
 def _origin_column(table: Table, frame: pl.DataFrame, ages: list[int], used: dict[str, int]) -> int:

@@ -138,3 +138,17 @@ def test_reading_a_triangle_loads_no_heavy_library():
     )
     command = [sys.executable, "-c", script, WORKED / "raa_incremental.csv"]
     assert subprocess.run(command, capture_output=True, text=True, cwd=ROOT).stdout == "set()\n"
+
+
+@pytest.mark.parametrize("header", ["origin,first,24,36", "origin,,24,36", "origin,12,24,36+"])
+def test_an_age_with_a_damaged_header_is_not_dropped(read, header):
+    with pytest.raises(DataError, match="is not an age"):
+        read(WIDE.replace("origin,12,24,36", header))
+
+
+def test_columns_beside_the_ages_that_are_not_ages_are_left_out(read):
+    table = read(
+        "origin,files,12,24,36,ultimate\n"
+        "2021,5,1000,1500,1650,1650\n2022,6,0,900,,990\n2023,7,1200,,,3000\n"
+    )
+    assert cells_of(table) == CELLS and "ultimate" in table.decisions["columns not read"]
