@@ -49,6 +49,20 @@ def test_with_best_the_default_is_best_and_the_open_cases():
     assert set(selection.reserves["selected_method"]) == {"best:paid"}
 
 
+@pytest.mark.parametrize(
+    ("text", "warnings"),
+    [
+        ("development.factors.12-24 = 3.0", 1),
+        ('measures.paid.development.average = "simple"', 1),
+        ("tail.factor = 1.1", 0),
+        ('development.last = 1\nselection.method = "best"', 0),
+        ('development.last = 1\nselection.method = "chain_ladder"', 0),
+    ],
+)
+def test_selected_factors_that_the_default_follows_only_in_part_are_flagged(text, warnings):
+    assert len(found(selected(text, ["best"]).checks, "factors_not_booked")) == warnings
+
+
 def test_a_fallback_from_best_shows_in_the_rows_and_the_checks():
     selection = selected(methods=["best"], paid=[[10]], reported=[[30]])
     row = selection.reserves.row(0, named=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.checks import Check, Status
+from schemas.settings.development import Development
 from schemas.settings.keys import source
 from transforms.estimate import Estimate, estimate
 from transforms.grid import Array
@@ -119,7 +120,9 @@ class Sources:
         if "best" in self.methods:
             names.insert(0, "best")
         figure = self._first_of(names, of_expense=False)
-        if "best" not in self.methods:
+        if "best" in self.methods:
+            self._check_factors_count(self.figure("best").ok)
+        else:
             why = "the run leaves out best"
             if triangle.truncated and triangle.has("reported") and triangle.has("paid"):
                 why += ", and reported amounts are unreliable where the history is cut"
@@ -128,6 +131,18 @@ class Sources:
                 Check("automatic_selection", "info", detail, None, triangle.currency)
             )
         return figure
+
+    def _check_factors_count(self, from_best: Array) -> None:
+        """Whoever selects factors expects the reserve to follow them."""
+        judgements = self.triangle.judgements
+        if any(judgements[name].development != Development() for name in TO_DATE):
+            detail = (
+                "Factors are selected under [development], but the reserve is the automatic "
+                "estimate, which follows them only in part. Set method under [selection] to "
+                "chain_ladder to book them exactly, or to best to confirm."
+            )
+            for segment in np.flatnonzero(from_best):
+                self.report("factors_not_booked", "warning", segment, detail)
 
     def _auto_expense(self) -> Figure:
         names = ["expense_ratio"] if "expense_ratio" in self.methods else []
