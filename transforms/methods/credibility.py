@@ -16,6 +16,7 @@ from transforms.triangle import Triangle
 
 HIGHEST_CORRELATION = 0.95
 BISECTIONS = 60
+NEARLY_SINGULAR = 1e-12  # the least eigenvalue of a correlation matrix
 
 
 class CredibilityMackOptions(Section):
@@ -224,4 +225,9 @@ def _given(rows: list[list[float]], shape: tuple[int, ...]) -> tuple[Array, Arra
     covariance = np.array(rows)[:ages, :ages]
     sigma = np.sqrt(covariance.diagonal())
     correlation = covariance / np.outer(sigma, sigma)
+    if np.linalg.eigvalsh(correlation)[0] < NEARLY_SINGULAR:
+        raise NotApplicableError(
+            "options.credibility_straub.covariance makes one age follow exactly from the others, "
+            "so it has no inverse. Lower its correlations."
+        )
     return np.tile(sigma, (segments, 1)), np.broadcast_to(correlation, (segments, ages, ages))

@@ -128,3 +128,9 @@ def test_a_covariance_must_be_one_and_cover_every_age():
         fit("credibility_straub", {"covariance": [[1, 2], [2, 1]]})
     short = run("credibility_straub", CELLS, {"covariance": [[1]]}, exposure=EXPOSURE)
     assert "one for each of the 8 ages" in short.reasons[0]
+
+
+def test_straub_refuses_a_covariance_that_only_rounding_keeps_invertible():
+    covariance = 1 + 1e-13 * np.eye(CELLS.shape[1])
+    options = {"covariance": covariance.tolist()}
+    assert "no inverse" in run("credibility_straub", CELLS, options, exposure=EXPOSURE).reasons[0]
