@@ -61,7 +61,8 @@ def dates_at(dates: tuple[date, ...], positions: Array | pl.Series) -> pl.Series
 def repeated(
     value: str | float | None, height: int, dtype: type[pl.DataType] | None = None
 ) -> pl.Series:
-    return _single(value, dtype).new_from_index(0, height)
+    """A slice of a column that all frames share: labels are a third of the results' memory."""
+    return _constant(value, dtype, 1 << height.bit_length()).slice(0, height)
 
 
 def frame(columns: dict[str, Array | pl.Series]) -> pl.DataFrame:
@@ -82,9 +83,9 @@ def _index(positions: Array | pl.Series) -> pl.Series:
     return pl.Series(positions.astype(np.uint32).reshape(-1))
 
 
-@lru_cache(maxsize=256, typed=True)
-def _single(value: str | float | None, dtype: type[pl.DataType] | None) -> pl.Series:
-    return pl.Series([value], dtype=dtype)
+@lru_cache(maxsize=64, typed=True)
+def _constant(value: str | float | None, dtype: type[pl.DataType] | None, height: int) -> pl.Series:
+    return pl.Series([value], dtype=dtype).new_from_index(0, height)
 
 
 @lru_cache(maxsize=16)
@@ -104,6 +105,8 @@ def _rows(triangle: Triangle, each: int, columns: dict[str, Values]) -> pl.DataF
             return values
         if values is None or isinstance(values, str | int | float):
             return repeated(values, len(segment))
+        if len(set(values)) == 1:
+            return repeated(values[0], len(segment), pl.String)
         return texts_at(values, segment)
 
     named: dict[str, Values] = {"segment": triangle.segments, "currency": triangle.currency}

@@ -220,6 +220,6 @@ def _project(model: _Model, latest: Array, factors: Array) -> tuple[Array, Array
 
 def _gamma(model: _Model, random: np.random.Generator, means: Array) -> Array:
     """Gammas of one scale add up to a gamma, so one draw stands for all of an origin's cells."""
-    if not model.dispersion:
+    if not (model.dispersion and means.any()):
         return means
     return random.standard_gamma(means / model.dispersion) * model.dispersion
