@@ -25,7 +25,7 @@ def tables():
 
 
 def use_threads(monkeypatch):
-    monkeypatch.setattr(threads, "FEWEST_CELLS", 0)
+    monkeypatch.setattr(threads, "_is_large", lambda triangle: True)
     monkeypatch.setattr(threads.os, "cpu_count", lambda: 4)
 
 
