@@ -20,10 +20,11 @@ class TriangleSettings(Section):
         None, description="Length of a development period: the origin's (the default) or finer."
     )
     year_end: int = Field(12, ge=1, le=12, description="The month in which the year ends.")
-    history_start: date | None = Field(
+    history_start: date | dict[str, date] | None = Field(
         None,
-        description="First day from which the ledger holds every transaction. Earlier cells are "
-        "unknown, not zero. Unset, it is inferred, with a warning.",
+        description="First day from which the ledger holds every transaction, or a table of such "
+        "days by segment. Earlier cells are unknown, not zero. Unset, it is inferred, with a "
+        "warning.",
     )
     opening_balances: bool | None = Field(
         None,

@@ -157,6 +157,47 @@ def test_a_history_that_starts_late_is_unknown_not_zero(tmp_path):
     assert (first["known"], first["incremental"], first["cumulative"]) == (False, None, None)
 
 
+def test_a_segment_whose_history_starts_late_is_the_same_beside_a_whole_one(tmp_path):
+    whole = monthly_book(delays=(0, 13, 26), reports=False, segment="bought")
+    rows = [row for row in whole if row[3] >= date(2019, 7, 1)]
+    inputs = load(tmp_path, write_ledger(tmp_path / "claims.csv", rows + BOOKS["steady"]))
+    stated = {"history_start": {"bought": "2019-07-01", "typo": "2019-07-01"}}
+    for triangles, findings in (
+        ({}, [("bought", "warning")]),
+        (stated, [("bought", "info"), ("typo", "warning")]),
+    ):
+        results = valued(inputs, DECEMBER, ["chain_ladder"], triangles=triangles)
+        found = [each for each in results.checks if each.name == "history_start"]
+        assert [(each.segment, each.status) for each in found] == findings
+        reserves = results.table("reserves").group_by("segment").agg(pl.col("unpaid").sum())
+        expected = {"all": 5500, "bought": true_unpaid(whole, DECEMBER)}
+        assert dict(reserves.rows()) == pytest.approx(expected, rel=0.01)
+
+
+def test_books_that_open_or_close_are_flagged_and_a_seasonal_one_is_not(tmp_path):
+    def only(name, keep):
+        rows = monthly_book(years=4, segment=name)
+        return [(f"{row[0]}-{n}", *row[1:]) for row in rows if keep(row[2]) for n in range(2)]
+
+    rows = only("opens", lambda day: day >= date(2022, 10, 1))
+    rows += only("stops", lambda day: day < date(2024, 4, 1))
+    rows += only("closed", lambda day: day.year < 2024)
+    rows += only("hail", lambda day: 5 <= day.month <= 9)
+    inputs = load(tmp_path, write_ledger(tmp_path / "claims.csv", rows))
+    results = valued(inputs, DECEMBER)
+    names = ("part_origin", "no_recent_claims")
+    assert {(each.name, each.segment) for each in results.checks if each.name in names} == {
+        ("part_origin", "opens"),
+        ("part_origin", "stops"),
+        ("no_recent_claims", "closed"),
+    }
+    closed = results.table("reserves").filter(segment="closed")
+    assert closed["unpaid"].sum() == pytest.approx(0, abs=1e-6)
+    # The remedy that the warning gives.
+    by_month = valued(inputs, DECEMBER, triangles={"origin": "month"}).table("reserves")
+    assert by_month["unpaid"].sum() == pytest.approx(true_unpaid(rows, DECEMBER), rel=0.01)
+
+
 @pytest.mark.parametrize("booked", ["slowly", "yearly"])
 def test_real_early_zeros_are_not_a_late_history(tmp_path, booked):
     rows = monthly_book(delays=(18,), reports=False)

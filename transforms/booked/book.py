@@ -1,6 +1,6 @@
 """The whole book at one valuation date, as batches of triangles."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -15,7 +15,13 @@ from schemas.settings import Settings
 from transforms.adjustments import adjust
 from transforms.booked import regroup
 from transforms.booked.exposure import exposure_by_origin
-from transforms.booked.history_start import find_history, history_check
+from transforms.booked.history_start import (
+    Histories,
+    find_histories,
+    history_check,
+    unknown_segments,
+)
+from transforms.booked.part_origins import part_origin_checks
 from transforms.booked.periods import History, Periods, months
 from transforms.booked.regroup import KEYS
 from transforms.development.months_of_age import by_month_of_age
@@ -29,7 +35,6 @@ MAX_CELLS = 20_000_000
 @dataclass(frozen=True)
 class Book:
     periods: Periods
-    history: History | None
     monthly: pl.DataFrame  # the monthly cells known at the valuation, with `line`
     cells: pl.DataFrame  # segment, currency, origin (month number), age (position), the measures
     triangles: list[Triangle]
@@ -44,17 +49,17 @@ def build_book(
     monthly = regroup.layered(ledger.cells.filter(pl.col("known_month") <= as_of))
     cells = regroup.by_origin_and_age(monthly, periods)
     if monthly.is_empty():
-        return Book(periods, None, monthly, cells, [], [])
-    history = find_history(monthly, ledger.opening_date, settings.triangles)
+        return Book(periods, monthly, cells, [], [])
+    histories = find_histories(monthly, ledger.opening_date, settings.triangles)
     by_origin, checks = _exposure(exposure, monthly, periods, settings.ledger.currency)
     is_whole = periods.elapsed_months == settings.triangles.origin_months
     elapsed = None if is_whole else regroup.elapsed_accidents(monthly, periods)
-    batches = _batches(_extents(monthly, by_origin, periods), settings)
-    grids = {first: periods.grid(first, history) for _, first, *_ in batches}
-    _refuse_too_large(sum(len(names) * grids[key[1]].known.size for key, names in batches.items()))
+    batches = _batches(_extents(monthly, by_origin, periods), histories, settings)
+    grids = {key: periods.grid(key[2], key[0]) for key in batches}
+    _refuse_too_large(sum(len(names) * grids[key].known.size for key, names in batches.items()))
     triangles = []
-    for (currency, first, has_expense, *_), names in batches.items():
-        grid = grids[first]
+    for key, names in batches.items():
+        (history, currency, _, has_expense, *_), grid = key, grids[key]
         measures = [each for each in MEASURES if has_expense or each != "expense"]
         triangle = Triangle(
             grid,
@@ -67,10 +72,9 @@ def build_book(
         )
         triangle = triangle.with_(by_month_of_age=by_month_of_age(triangle, monthly, periods))
         triangles.append(_filled(triangle, measures, cells, elapsed, by_origin))
-    unknown = max(int((grid.past & ~grid.known).sum()) for grid in grids.values())
-    if history and unknown:
-        checks.insert(0, history_check(history, unknown, settings.triangles))
-    return Book(periods, history if unknown else None, monthly, cells, triangles, checks)
+    checks = [*_history_checks(triangles, histories), *checks]
+    checks += unknown_segments(settings.triangles, ledger.cells["segment"].unique())
+    return Book(periods, monthly, cells, triangles, checks + part_origin_checks(monthly, periods))
 
 
 def rebuild_negatives(book: Book, ledger: MonthlyCells) -> Book:
@@ -168,10 +172,26 @@ def _extents(monthly: pl.DataFrame, by_origin: pl.DataFrame, periods: Periods) -
     )
 
 
-def _batches(extents: pl.DataFrame, settings: Settings) -> dict[tuple, list[str]]:
+def _history_checks(triangles: list[Triangle], histories: Histories) -> list[Check]:
+    """One for the ledger where all its segments start together, and else one for each."""
+    starts = {name: histories[name] for each in triangles for name in each.segments}
+    unknown: Counter[tuple[History, str | None]] = Counter()
+    is_shared = len(set(starts.values())) == 1
+    for triangle in triangles:
+        cells = int((triangle.grid.past & ~triangle.grid.known).sum())
+        for name in triangle.segments:
+            if history := starts[name]:
+                key = history, None if is_shared else name
+                unknown[key] = max(unknown[key], cells)
+    return [history_check(history, cells, name) for (history, name), cells in (+unknown).items()]
+
+
+def _batches(
+    extents: pl.DataFrame, histories: Histories, settings: Settings
+) -> dict[tuple, list[str]]:
     batches = defaultdict(list)
     for segment, *shape in extents.iter_rows():
-        batches[*shape, settings.batch_key(segment)].append(segment)
+        batches[histories[segment], *shape, settings.batch_key(segment)].append(segment)
     return batches
 
 

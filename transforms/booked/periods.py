@@ -21,10 +21,11 @@ def months(column: str) -> pl.Expr:
 
 @dataclass(frozen=True)
 class History:
-    """From which month the ledger holds every transaction."""
+    """From which month the ledger holds every transaction of a segment."""
 
     start: int
     opening_balances: bool
+    is_set: bool = False  # by the user, rather than found
 
 
 @dataclass(frozen=True)
