@@ -57,6 +57,8 @@ def read_ready(
     table = read_triangle(path, settings.input, incremental, development)
     for name, decision in table.decisions.items():
         progress.say(f"{path.name}: {name}: {decision}")
+    reading = "increments" if incremental else "running totals, as --incremental is not given"
+    progress.say(f"{path.name}: cells: {reading}")
     triangles, warnings = batches(table, incremental, settings)
     names, skipped = methods_to_run(triangles, methods or settings.reserving.methods)
     for check in [*skipped, *judgement_checks(settings, triangles)]:

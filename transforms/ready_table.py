@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from transforms.intake import TriangleTable
 
 MAX_CELLS = 100_000_000
+FEWEST_STEPS = 6  # from one age to the next, to judge whether figures are cumulative
 
 
 @dataclass(frozen=True)
@@ -126,8 +127,28 @@ def _batch(
             None if np.isnan(each).all() else each for each in dense.exposure[:, members][..., rows]
         )
         triangles.append(triangle.with_(exposure=exposure, industry_ratio=ratio))
-        warnings += _shape_warnings(triangle)
+        warnings += _shape_warnings(triangle) + _reading_warnings(triangle, incremental)
     return triangles, list(dict.fromkeys(warnings))
+
+
+def _reading_warnings(triangle: Triangle, incremental: bool) -> list[str]:
+    """Increments read as running totals, or the reverse, still give a plausible figure."""
+    grid, cells = triangle.grid, triangle.incremental
+    steps = grid.known[:, 1:] & grid.known[:, :-1]
+    if incremental:
+        if steps.sum() < FEWEST_STEPS:
+            return []
+        rising = ((np.diff(cells) >= 0) & (cells[:, :, 1:] > 0))[:, steps]
+        doubt = (
+            "the figures hardly ever fall with age, as if cumulative. If so, drop --incremental."
+        )
+        return [doubt] * bool(rising.mean() >= 0.9)
+    totals, old = cells.cumsum(axis=2), steps.sum(axis=1) >= 2
+    fallen = (totals[:, :, -1] < 0.5 * totals.max(axis=2))[:, old]
+    doubt = (
+        "most origins end under half their peak, as increments would. If so, give --incremental."
+    )
+    return [doubt] * bool(old.any() and fallen.mean() > 0.5)
 
 
 def _blanks_read_as_zero(

@@ -130,3 +130,13 @@ def test_a_triangle_loads_no_heavy_library():
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "polars" in imported
     assert not imported & {"prefect", "duckdb", "pandas", "scipy", "pandera", "great_expectations"}
+
+
+def test_increments_read_as_totals_or_the_reverse_get_a_warning(tmp_path):
+    def doubts(path, *flags):
+        return "If so," in runoff("triangle", path, "--method=chain_ladder", *flags).err
+
+    increments, totals = WORKED / "raa_incremental.csv", tmp_path / "totals.csv"
+    totals.write_text("origin,1,2,3,4\n2020,10,18,20,20\n2021,11,19,22,\n2022,9,17,,\n2023,12,,,\n")
+    assert doubts(increments) and not doubts(increments, "--incremental")
+    assert doubts(totals, "--incremental") and not doubts(totals)
