@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
@@ -19,6 +19,7 @@ from warehouse.database import Connection, transaction
 NOT_STORED: dict[str, Any] = dict.fromkeys(("schedule", "backfill", "publish"), True) | {
     "input": {"postgres"}
 }
+ROWS_AT_ONCE = 491_520  # four of DuckDB's row groups
 CHECK_COLUMNS = pl.Schema(
     dict.fromkeys(("name", "status", "detail", "segment", "currency", "measure"), pl.String)
     | {"count": pl.Int64, "amount": pl.Float64, "expected": pl.Float64}
@@ -69,7 +70,9 @@ def settings_text(settings: Settings) -> str:
 
 
 def check_rows(checks: Sequence[Check]) -> pl.DataFrame:
-    return pl.DataFrame([astuple(each) for each in checks], CHECK_COLUMNS, orient="row")
+    return pl.DataFrame(
+        [tuple(vars(each).values()) for each in checks], CHECK_COLUMNS, orient="row"
+    )
 
 
 def store_run(con: Connection, run: NewRun) -> int:
@@ -187,6 +190,8 @@ def read_table(con: Connection, run_id: int, name: str) -> pl.DataFrame:
 
 
 def _insert(con: Connection, table: str, rows: pl.DataFrame) -> None:
-    con.register("new_rows", rows.to_arrow())
-    con.execute(f"INSERT INTO results.{table} BY NAME SELECT * FROM new_rows")
+    # Handing rows over copies their texts, which a frame holds only once however often they repeat.
+    for part in rows.iter_slices(ROWS_AT_ONCE):
+        con.register("new_rows", part.to_arrow())
+        con.execute(f"INSERT INTO results.{table} BY NAME SELECT * FROM new_rows")
     con.unregister("new_rows")
