@@ -157,7 +157,7 @@ class Tail(Section):
 
     factor: float | None = Field(
         default=None,
-        gt=0,
+        ge=0.5,  # 0.05 is a tail of 5% mistyped
         le=1e9,
         description="A typed factor from the last age to ultimate; 1 means no tail. With no factor "
         "and no curve, the selected reserve keeps the case reserves still open at the last age.",

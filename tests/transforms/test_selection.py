@@ -171,6 +171,29 @@ def test_one_open_claim_in_a_tiny_oldest_origin_does_not_double_the_reserve():
     assert selection.tail[0] == pytest.approx([10, 0, 1000 * 10 / 1010])
 
 
+def one_old_claim_open():
+    """Each year's 1,000 is paid in two years. The second origin has another 1,000 still open."""
+    paid = [[600, *[1000] * ages] for ages in reversed(range(10))]
+    reported = [[2000 if origin == 1 else 1000] * len(row) for origin, row in enumerate(paid)]
+    return {"paid": paid, "reported": reported}
+
+
+def test_best_keeps_a_large_claim_that_is_open_in_an_old_origin():
+    selection = selected(methods=["best"], **one_old_claim_open())
+    assert selection.unpaid[0] == pytest.approx([0, 1000, 0, 0, 0, 0, 0, 0, 0, 400], abs=5)
+    assert not found(selection.checks, "far_below_case")
+
+
+def test_a_paid_pattern_that_drops_that_claim_is_flagged():
+    selection = selected('selection.method = "chain_ladder:paid"', **one_old_claim_open())
+    assert [each.amount for each in found(selection.checks, "far_below_case")] == [1000]
+
+
+@pytest.mark.parametrize(("factor", "warnings"), [(1.05, 0), (105, 1)])
+def test_a_percentage_typed_as_a_factor_is_flagged(factor, warnings):
+    assert len(found(selected(f"tail.factor = {factor}").checks, "far_above_data")) == warnings
+
+
 def test_negative_unpaid_is_kept_and_flagged():
     selection = selected(paid=[[100, 80], [50]])
     (check,) = found(selection.checks, "negative_unpaid")

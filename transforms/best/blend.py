@@ -26,6 +26,7 @@ class Blend:
     reserves: Array  # (S, O, 3) by component
     weights: Array  # (S, O, 3)
     credibility: Array  # (S, O) of the origin's own claims in its expected ultimate
+    left_open: Array  # (S, O) case reserves still open at the last age, and so not in `future`
     covariance: Array  # (S, O, O) that the segment's own residuals imply
 
 
@@ -48,6 +49,7 @@ def alone(experience: Experience, component: str, fitted: Fitted) -> Blend:
         future.sum(axis=2)[:, :, None] * only,
         np.ones_like(expected.ultimate)[:, :, None] * only,
         expected.credibility,
+        np.zeros_like(expected.ultimate),
         _with_level_error(covariance, expected, 1 - shares[:, grid.last]),
     )
 
@@ -98,7 +100,8 @@ def together(paid: Experience, reported: Experience, case_links: Array, fitted: 
     future = by_case + blend[:, :, :1] * (by_paid - by_case) + _timed(grid, rest, by_case)
     covariance = own_covariance(grid, payout, payments, open_, paid_used, weights)
     covariance = _with_level_error(covariance, expected, young)
-    return Blend(future, reserves, blend, expected.credibility, covariance)
+    left = np.minimum(left, np.maximum(outstanding, 0))
+    return Blend(future, reserves, blend, expected.credibility, left, covariance)
 
 
 def _left_open(left: Array, payments: Array, outstanding: Array) -> Array:

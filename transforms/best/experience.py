@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from transforms.best.arrays import by_age, ratio
+from transforms.best.constants import CLAIMS_OF_AN_OPEN_BOOK
 from transforms.development import selected_pattern
 from transforms.grid import Array, Grid
 from transforms.triangle import Triangle
@@ -41,7 +42,26 @@ def read_experience(triangle: Triangle, elapsed: bool = False) -> Experience:
     shares = pattern.developed[:, -1 if elapsed else 0]
     steps = ratio(shares[:, :-1], shares[:, 1:], np.nan)
     chosen = np.where(chosen_factors(triangle), steps, np.nan)
-    return Experience(triangle.grid, cumulative, used, chosen, _whole_exposure(triangle))
+    exposure = np.where(after_closing(triangle), 0, _whole_exposure(triangle))
+    return Experience(triangle.grid, cumulative, used, chosen, exposure)
+
+
+def after_closing(triangle: Triangle) -> Array:
+    """(S, O) the newest origins, where they lack both exposure and claims that should show by now.
+
+    The measure is the latest origin of the same season that has claims, at the same age.
+    """
+    grid, claims = triangle.grid, has_claims(triangle)
+    if not triangle.has("reported_count") or claims[:, -1].all():
+        return np.zeros_like(claims)
+    counts, year = triangle.of("reported_count").cumulative, 12 // grid.origin_months
+    silent = ~np.logical_or.accumulate(claims[:, ::-1], axis=1)[:, ::-1]
+    usual = counts * claims[:, :, None]
+    for origin in range(year, len(grid.origins)):
+        usual[:, origin] += usual[:, origin - year] * silent[:, origin, None]
+    due = np.take_along_axis(usual, grid.last[None, :, None], axis=2)[:, :, 0] * silent
+    closed = silent & (due.sum(axis=1, keepdims=True) >= CLAIMS_OF_AN_OPEN_BOOK)
+    return closed if triangle.exposure is None else closed & np.isnan(triangle.exposure)
 
 
 def chosen_factors(triangle: Triangle) -> Array:

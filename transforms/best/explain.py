@@ -3,11 +3,13 @@
 import numpy as np
 
 from transforms.best.arrays import ratio
-from transforms.best.experience import chosen_factors
+from transforms.best.experience import after_closing, chosen_factors
 from transforms.best.forecast import Forecast
 from transforms.grid import Array
 from transforms.methods.projection import Remark
 from transforms.triangle import Triangle
+
+CLOSED = "The newest origins have neither claims nor exposure, so the book is taken as closed."
 
 
 def explain(triangle: Triangle, result: Forecast) -> list[Remark]:
@@ -32,6 +34,7 @@ def explain(triangle: Triangle, result: Forecast) -> list[Remark]:
         ),
         (result.with_case & _has_negative_case(triangle), "A negative case reserve counts as 0."),
         (result.capped, "Its claims are too few to measure an error, which is cut to their cost."),
+        (after_closing(triangle).any(axis=1), CLOSED),
         (~some, "With no exposure, expected claims follow the neighbouring origins."),
         (some & ~every, "Origins with no exposure above 0 follow their neighbours."),
     ]

@@ -100,6 +100,6 @@ def _with_newest(whole: Blend, elapsed: Blend) -> Blend:
     covariance[:, -1] *= scale
     covariance[:, :, -1] *= scale
     covariance[:, -1, -1] = variance
-    for name in ("future", "reserves", "weights", "credibility"):
+    for name in ("future", "reserves", "weights", "credibility", "left_open"):
         getattr(whole, name)[:, -1] = getattr(elapsed, name)[:, -1]
     return whole

@@ -38,7 +38,11 @@ def best(triangle: Triangle, options: NoOptions) -> Projection:
         raise NotApplicableError(NO_DEVELOPMENT)
     result = forecast(triangle)
     blend = result.blend
-    parameters = [Parameter("own_credibility", blend.credibility, "origin")]
+    left_open = np.where(result.with_case[:, None], blend.left_open, np.nan)
+    parameters = [
+        Parameter("own_credibility", blend.credibility, "origin"),
+        Parameter("left_open", left_open, "origin"),
+    ]
     for position, name in enumerate(COMPONENTS):
         has_part = result.with_case[:, None] | (name == triangle.measure)
         for kind, values in (("weight", blend.weights), ("reserve", blend.reserves)):

@@ -30,10 +30,11 @@ def open_share(triangle: Triangle) -> Array:
     return paid.remember("open share", work)
 
 
-def open_at_last_age(triangle: Triangle) -> Array:
+def open_at_last_age(triangle: Triangle, own: Array | None = None) -> Array:
     """(S, O) the open share of each reported ultimate, and no more than it leaves unpaid.
 
-    A tail set on reported comes on top, as it too is paid after the last age.
+    A method that runs the case reserves off gives its `own` amounts, where they are not NaN. A
+    tail set on reported comes on top, as it too is paid after the last age.
     """
     paid, reported = triangle.of("paid", "none"), triangle.of("reported", "none")
     case = reported.booked_latest - paid.booked_latest
@@ -41,7 +42,10 @@ def open_at_last_age(triangle: Triangle) -> Array:
     to_come = developed.future.sum(axis=2)
     amount = open_share(triangle)[:, None] * (reported.latest + to_come)
     is_oldest = triangle.grid.last == len(triangle.grid.ages) - 1
-    still_open = np.where(is_oldest, case, np.minimum(amount, case + to_come))
+    amount = np.minimum(amount, case + to_come)
+    if own is not None:
+        amount = np.where(np.isnan(own), amount, own)
+    still_open = np.where(is_oldest, case, amount)
     return np.maximum(np.maximum(still_open, 0) + developed.tail, 0)
 
 
@@ -57,5 +61,6 @@ def default_tail(result: Estimate) -> Array:
         return np.zeros_like(result.tail)
     # A typed factor that runs a little past the last age leaves a part of a tail, to top up.
     makes_its_own = result.tail.any(axis=1) & (selected_tail(view)[0] == 1)
-    lacking = np.maximum(open_at_last_age(view) - np.maximum(result.tail, 0), 0)
+    own = next((each.values for each in result.parameters if each.name == "left_open"), None)
+    lacking = np.maximum(open_at_last_age(view, own) - np.maximum(result.tail, 0), 0)
     return lacking * (result.ok & ~makes_its_own)[:, None]

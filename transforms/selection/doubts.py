@@ -1,0 +1,125 @@
+"""Warnings on a selected reserve that the data does not bear out."""
+
+import numpy as np
+
+from transforms.best.experience import after_closing
+from transforms.development import tail_is_set
+from transforms.estimate import estimate
+from transforms.grid import Array
+from transforms.origin_keys import origins_text
+from transforms.selection.choices import Chosen
+from transforms.selection.sources import Sources
+
+# Less than half a cent is rounding.
+CENT = 0.005
+# The oldest origin is still developing if its case reserve, or its last year's movement, is more
+# than this share of its amount.
+STILL_DEVELOPING = 0.005
+# A gap counts from this share of the segment's reserve. It is far at a half, or at three times.
+MATERIAL, FAR_BELOW, FAR_ABOVE = 0.05, 0.5, 3
+
+
+def check_reserve(sources: Sources, chosen: Chosen, paid: Array, reported: Array) -> None:
+    unpaid, case = chosen.ultimate - paid, reported - paid
+    _check_negative(sources, unpaid)
+    _check_far_below_case(sources, unpaid, case)
+    _check_far_above_data(sources, chosen.ultimate, np.where(np.isnan(paid), reported, paid))
+    _check_no_claims(sources, chosen.ultimate)
+    _check_oldest(sources, reported, np.nan_to_num(case), chosen.tail)
+    _check_tail_covers_case(sources, unpaid, case, reported)
+
+
+def _check_far_below_case(sources: Sources, unpaid: Array, case: Array) -> None:
+    """A pattern knows nothing of one large claim that is still open in an old origin."""
+    low = (case > 0) & (unpaid < FAR_BELOW * case)
+    gap = np.where(low, case - unpaid, 0).sum(axis=1)
+    for segment in np.flatnonzero(gap > MATERIAL * np.abs(unpaid).sum(axis=1) + CENT):
+        origins = low[segment]
+        detail = (
+            f"The case reserves of {origins_text(origins, sources.triangle.grid)} are "
+            f"{case[segment, origins].sum():,.2f}, but only {unpaid[segment, origins].sum():,.2f} "
+            "is selected as unpaid. If large claims are open, select reported there, or set "
+            "large_claim_threshold under [ledger]."
+        )
+        sources.report("far_below_case", "warning", segment, detail, gap[segment])
+
+
+def _check_far_above_data(sources: Sources, ultimate: Array, to_date: Array) -> None:
+    """It catches 105 typed for a tail of 1.05, or 65 for a loss ratio of 65%."""
+    triangle = sources.triangle
+    views = [triangle.of(measure) for measure in ("paid", "reported") if triangle.has(measure)]
+    ladders = [estimate(view, "chain_ladder") for view in views]
+    highest = np.max([(each.ultimate - each.tail - to_date).sum(axis=1) for each in ladders], 0)
+    selected, size = (ultimate - to_date).sum(axis=1), np.abs(to_date).sum(axis=1)
+    is_far = (selected > FAR_ABOVE * highest + MATERIAL * size + CENT) & (size > 0)
+    for segment in np.flatnonzero(is_far & np.any([each.ok for each in ladders], axis=0)):
+        detail = (
+            f"The selected reserve is {selected[segment]:,.2f}, and no chain ladder without a tail "
+            f"gives more than {highest[segment]:,.2f}. Check the tail, the expected ratios and the "
+            "typed ultimates: 65% is written 0.65."
+        )
+        sources.report("far_above_data", "warning", segment, detail, selected[segment])
+
+
+def _check_no_claims(sources: Sources, ultimate: Array) -> None:
+    """The book may have closed, or its newest claims may be missing from the files."""
+    triangle = sources.triangle
+    closed = after_closing(triangle)
+    for segment in np.flatnonzero(closed.any(axis=1)):
+        amount = ultimate[segment, closed[segment]].sum()
+        origins = origins_text(closed[segment], triangle.grid)
+        detail = (
+            f"There are neither claims nor exposure for {origins}, and the reserve there is "
+            f"{amount:z,.2f}. If the book is still open, load them; if not, an exposure of 0 "
+            "confirms it."
+        )
+        sources.report("no_recent_claims", "warning", segment, detail, amount)
+
+
+def _check_negative(sources: Sources, unpaid: Array) -> None:
+    negative = unpaid < -CENT
+    for segment in np.flatnonzero(negative.any(axis=1)):
+        origins = negative[segment]
+        amount = unpaid[segment, origins].sum()
+        detail = (
+            f"The selected ultimate is below the amount paid for "
+            f"{origins_text(origins, sources.triangle.grid)}, by {-amount:,.2f} in all. That is "
+            "right only if salvage or recoveries are still to come."
+        )
+        sources.report("negative_unpaid", "warning", segment, detail, amount, int(origins.sum()))
+
+
+def _check_tail_covers_case(sources: Sources, unpaid: Array, case: Array, reported: Array) -> None:
+    """A tail meant for reported amounts is too short for paid ones, and replaces the default."""
+    triangle, grid = sources.triangle, sources.triangle.grid
+    if triangle.measure != "paid" or not tail_is_set(triangle.judgement, grid):
+        return
+    oldest = grid.last.argmax()
+    lacking = (case - unpaid)[:, oldest]
+    for segment in np.flatnonzero(lacking > STILL_DEVELOPING * np.abs(reported[:, oldest]) + CENT):
+        detail = (
+            f"The oldest origin has {case[segment, oldest]:,.2f} of case reserve, but only "
+            f"{unpaid[segment, oldest]:,.2f} is selected as unpaid. The tail may be too short: "
+            "paid usually needs a longer one than reported, under [measures.paid.tail]."
+        )
+        sources.report("tail_below_case", "warning", segment, detail, lacking[segment])
+
+
+def _check_oldest(sources: Sources, reported: Array, case: Array, tail: Array) -> None:
+    triangle, grid = sources.triangle, sources.triangle.grid
+    views = [triangle.of(measure) for measure in ("paid", "reported") if triangle.has(measure)]
+    if all(tail_is_set(view.judgement, grid) for view in views):
+        return
+    oldest = np.arange(len(grid.origins)) == grid.last.argmax()
+    last_year = grid.known[oldest][0] & (grid.ages > grid.ages[grid.last.max()] - 12)
+    moved = np.abs([view.incremental[:, oldest][:, 0] @ last_year for view in views]).max(axis=0)
+    size, case = np.abs(reported[:, oldest][:, 0]), case[:, oldest][:, 0]
+    for segment in np.flatnonzero(np.maximum(moved, case) > STILL_DEVELOPING * size + CENT):
+        amount = np.nansum(tail[segment])
+        detail = (
+            f"The oldest origin, {origins_text(oldest, grid)}, is still developing at "
+            f"{grid.ages[grid.last.max()]} months: it moved by {moved[segment]:,.2f} in the last "
+            f"year and has {case[segment]:,.2f} of case reserve. Past that age the reserve holds "
+            "only the case reserves then open, unless a tail is set. Consider setting [tail]."
+        )
+        sources.report("still_developing", "warning", segment, detail, amount)
