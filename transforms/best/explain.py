@@ -34,7 +34,7 @@ def explain(triangle: Triangle, result: Forecast) -> list[Remark]:
         ),
         (result.with_case & _has_negative_case(triangle), "A negative case reserve counts as 0."),
         (result.capped, "Its claims are too few to measure an error, which is cut to their cost."),
-        (after_closing(triangle).any(axis=1), CLOSED),
+        (after_closing(triangle).sum(axis=1) > 0, CLOSED),
         (~some, "With no exposure, expected claims follow the neighbouring origins."),
         (some & ~every, "Origins with no exposure above 0 follow their neighbours."),
     ]

@@ -91,25 +91,28 @@ class Parser:
 
     def _run(self, decisions: Mapping[str, Decision]) -> _Pass:
         run = _Pass(self, {name: decision.format for name, decision in decisions.items()})
-        sifted = ((run.sift(batch), share) for batch, share in _ahead(self.table.batches()))
-        for number, (rows, share) in enumerate(sifted):
+        for number, (rows, share) in enumerate(_ahead(self._sifted(run))):
             self.keep(number, rows)
+            if share > self._reported:
+                self.advance(share - self._reported)
+                self._reported = share
+        return run
+
+    def _sifted(self, run: _Pass) -> Iterator[Batch]:
+        for batch, share in _ahead(self.table.batches()):
+            yield run.sift(batch), share
             if run.fault_count > limits.BAD_ROWS:
                 if any(run.formats[name] != d.format for name, d in run.decisions().items()):
-                    return run
+                    return
                 raise DataError(
                     describe_bad_rows(self.table.name, pl.concat(run.bad))
                     + f"\nReading stopped at the limit of {limits.BAD_ROWS:,} faults."
                 )
-            if share > self._reported:
-                self.advance(share - self._reported)
-                self._reported = share
         run.finished = True
-        return run
 
 
 def _ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
-    """Split the next batch while this one is parsed."""
+    """Make the next batch on another thread while this one is used."""
     with ThreadPoolExecutor(1) as pool:
         coming = pool.submit(next, batches, None)
         while (batch := coming.result()) is not None:
