@@ -1,6 +1,5 @@
 """Valuing many dates, here or over Dask. Workers only calculate: the caller is the one writer."""
 
-import gc
 import logging
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
@@ -56,9 +55,6 @@ def _value(inputs: Inputs, day: date, settings: Settings, version: str) -> Resul
     except DataError as error:
         # One date's missing rate or table is no reason to give up the others.
         return Results(checks=[Check("valuation", "failed", str(error))])
-    finally:
-        # A triangle and its views refer to each other, so their arrays wait for a collection.
-        gc.collect(1)
 
 
 @contextmanager

@@ -24,13 +24,14 @@ from warehouse.runs import NewRun, StoredRun, find_run, run_before, store_run
 from warehouse.valuation_inputs import read_inputs
 
 MOST_SHOWN = 10
+BULKY = ("triangles", "estimates", "parameters", "factors", "backtests")
 
 
 @dataclass(frozen=True)
 class Run:
     run_id: int | None  # None for a what-if, which is not stored
     valuation_date: date
-    results: Results
+    results: Results  # once stored, without the BULKY tables
     outputs: tuple[Path, ...] = ()  # what was written for people to open
 
 
@@ -54,14 +55,16 @@ def value_and_publish(
 ) -> Run:
     run = new_run(con, inputs, as_of, project.settings, run_before(con, as_of), runner)
     run_id = runner.step("Store the run", store_run, con, run)
-    stop_if_failed(run.results, as_of, runner)
+    results = run.results.without(BULKY)
+    del run  # publishing and the reports need the room
+    stop_if_failed(results, as_of, runner)
     if (standing := find_run(con, as_of=as_of)).run_id != run_id:
         runner.progress.warn(
             f"Run {standing.run_id} is signed off for {as_of}, so the bi views keep showing it. "
             f"`runoff diff {standing.run_id} {run_id}` compares the two."
         )
     outputs = [publish(project, con, runner), *write_reports(project, con, run_id, runner)]
-    return Run(run_id, as_of, run.results, tuple(outputs))
+    return Run(run_id, as_of, results, tuple(outputs))
 
 
 def what_if(project: Project, as_of: date | None, runner: Runner) -> Run:

@@ -1,5 +1,6 @@
 """The steps from monthly cells to checked results. They touch no warehouse."""
 
+import gc
 from collections.abc import Sequence
 from datetime import date
 
@@ -26,6 +27,13 @@ from transforms.valuation.results import Results, combine
 
 def value(inputs: Inputs, as_of: date, settings: Settings, runner: Runner) -> Results:
     """One valuation date. A failed check is in the results, not raised."""
+    results = _value(inputs, as_of, settings, runner)
+    # A triangle and its views refer to each other, so their arrays wait for a collection.
+    gc.collect(1)
+    return results
+
+
+def _value(inputs: Inputs, as_of: date, settings: Settings, runner: Runner) -> Results:
     book = runner.step("Build triangles", book_at, inputs, as_of, settings)
     if book.triangles:
         results = _value_claims(inputs, book, settings, runner)

@@ -1,7 +1,7 @@
 """What a step of the valuation adds to the run."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 import polars as pl
@@ -17,6 +17,10 @@ class Results:
 
     def table(self, name: str) -> pl.DataFrame:
         return self.tables.get(name, pl.DataFrame())
+
+    def without(self, names: Collection[str]) -> "Results":
+        kept = {name: rows for name, rows in self.tables.items() if name not in names}
+        return Results(kept, self.checks)
 
     @property
     def failed(self) -> list[Check]:
