@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -54,6 +54,7 @@ def value_and_publish(
     project: Project, con: Connection, inputs: Inputs, as_of: date, runner: Runner
 ) -> Run:
     run = new_run(con, inputs, as_of, project.settings, run_before(con, as_of), runner)
+    run = replace(run, results=run.results.packed(BULKY))
     run_id = runner.step("Store the run", store_run, con, run)
     results = run.results.without(BULKY)
     del run  # publishing and the reports need the room

@@ -18,6 +18,12 @@ class Results:
     def table(self, name: str) -> pl.DataFrame:
         return self.tables.get(name, pl.DataFrame())
 
+    def packed(self, names: Collection[str]) -> "Results":
+        """With the repeated texts of those tables as codes, which take a quarter of the room."""
+        coded = pl.col(pl.String).cast(pl.Categorical)
+        packed = {name: self.table(name).with_columns(coded) for name in names}
+        return Results(self.tables | packed, self.checks)
+
     def without(self, names: Collection[str]) -> "Results":
         kept = {name: rows for name, rows in self.tables.items() if name not in names}
         return Results(kept, self.checks)
