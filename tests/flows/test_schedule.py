@@ -91,10 +91,8 @@ class Prefect:
         return wait_for(ended)
 
     def artifact(self, run):
-        # Prefect's client sends an artifact again when a busy server answers 503.
-        found = self.find("artifacts", artifacts={"flow_run_id": {"any_": [run]}})
-        [text] = {each["data"] for each in found}
-        return text
+        ours = {"flow_run_id": {"any_": [run]}, "key": {"any_": ["runoff"]}}
+        return self.find("artifacts", artifacts=ours)[0]["data"]
 
 
 @pytest.fixture(scope="module")
