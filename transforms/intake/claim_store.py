@@ -55,7 +55,7 @@ class Store:
                 self.files[0].parent if self.files else Path(tempfile.mkdtemp(dir=self.scratch))
             )
             self.files.append(folder.absolute() / f"{len(self.files):06}.parquet")
-            rows.write_parquet(self.files[-1], compression="uncompressed", statistics=False)
+            rows.write_parquet(self.files[-1], compression="uncompressed")
         except (OSError, pl.exceptions.ComputeError) as error:
             raise TransientError(
                 f"Could not write working files in {self.scratch}: {error}. Nothing was stored. "

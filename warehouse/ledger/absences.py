@@ -8,7 +8,7 @@ from transforms.claims.bucket import case_reserves
 from warehouse.database import Connection
 from warehouse.ledger.claims import Rules, work_through
 from warehouse.ledger.loads import Load
-from warehouse.ledger.queries import last_row, one
+from warehouse.ledger.queries import last_row, one, run
 from warehouse.ledger.wording import amounts_of, counted, money, places_of
 
 # One back-dated row stretches a file's range over years. A file that lacks more rows than it has,
@@ -33,6 +33,8 @@ def missing_rows(con: Connection, load: Load, now: int) -> list[Check]:
             'look like a full extract. Load it with overlap = "add" and absent_claims = "keep" '
             "under [ledger], or first withdraw the loads that it replaces. Nothing was stored."
         )
+    if too_many and not (load.options.replace or closes):
+        return _not_an_extract(con, found, count, amount)
     if load.options.replace:
         con.execute("INSERT INTO retiring SELECT *, 'replaced' FROM missing")
         detail = f'{found} They no longer count, as overlap = "replace".'
@@ -42,6 +44,22 @@ def missing_rows(con: Connection, load: Load, now: int) -> list[Check]:
         "[ledger] and ingest it again by name."
     )
     return [Check("missing_rows", "warning", detail, count=count, amount=amount)]
+
+
+def _not_an_extract(con: Connection, found: str, count: int, amount: float) -> list[Check]:
+    """Warn only of the rows that such a file may have meant to supersede."""
+    detail = f"{found} That is more than it has, so it is not taken for an extract of those dates."
+    checks = [Check("back_dated_rows", "info", detail, count=count, amount=amount)]
+    run(con, "superseded")
+    count, amount, amounts = amounts_of(con, "superseded")
+    if count:
+        detail = (
+            f"The file may supersede {counted(count, 'stored row')} that it lacks ({amounts}; "
+            f"{places_of(con, 'superseded')}). They still count. If it does, load a full extract "
+            'of their dates with overlap = "replace" under [ledger].'
+        )
+        checks.append(Check("missing_rows", "warning", detail, count=count, amount=amount))
+    return checks
 
 
 def other_layout(con: Connection, load: Load) -> list[Check]:

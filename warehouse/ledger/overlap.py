@@ -9,6 +9,9 @@ from warehouse.ledger.loads import Load
 from warehouse.ledger.queries import last_row, one, run
 from warehouse.ledger.wording import EXAMPLES, amounts_of, at_lines, counted
 
+# The claims of this many lines fit in memory. A join that spills is slow, and shuffles the rows.
+STRETCH_LINES = 4_000_000
+
 
 @dataclass(frozen=True)
 class Applied:
@@ -21,9 +24,10 @@ class Applied:
 def apply_file(con: Connection, load: Load, now: int) -> Applied:
     """Apply the view `incoming`, which holds the rows of `load`, as part of the load `now`."""
     run(con, "macros")
-    run(con, "arriving")
+    last_line = one(con, "SELECT coalesce(max(line), 0) FROM incoming")
     if not one(con, "SELECT EXISTS (FROM ledger.rows_at(?))", now):
-        return Applied(_add(con, "arriving", load, now), 0, 0, [])
+        return Applied(_add_all(con, load, now, last_line), 0, 0, [])
+    run(con, "arriving", first_line=0, last_line=last_line)
     values = {
         "load": now,
         "first_date": load.first_date,
@@ -42,7 +46,7 @@ def apply_file(con: Connection, load: Load, now: int) -> Applied:
         con.execute("CREATE OR REPLACE TEMP TABLE wanted (claim_key BIGINT)")
     retired = one(con, "INSERT INTO ledger.retirements SELECT row_id, ? FROM retiring", now)
     retired += reopen_returned(con, load, now)
-    added = _add(con, "fresh", load, now)
+    added = _add(con, "fresh", load, now, last_row(con))
     checks += absent_claims(con, load, now)
     if load.load_id == now:
         con.execute("INSERT INTO ledger.matches SELECT ?, * FROM matched ORDER BY row_id", [now])
@@ -52,7 +56,17 @@ def apply_file(con: Connection, load: Load, now: int) -> Applied:
     return Applied(added, matched, retired, checks)
 
 
-def _add(con: Connection, source: str, load: Load, now: int) -> int:
+def _add_all(con: Connection, load: Load, now: int, last_line: int) -> int:
+    """Into an empty ledger, where there is nothing to match."""
+    added, after_row = 0, last_row(con)
+    for first in range(0, last_line + 1, STRETCH_LINES):
+        last = first + STRETCH_LINES - 1
+        run(con, "arriving", first_line=first, last_line=last)
+        added += _add(con, f"arriving WHERE line BETWEEN {first} AND {last}", load, now, after_row)
+    return added
+
+
+def _add(con: Connection, source: str, load: Load, now: int, after_row: int) -> int:
     return one(
         con,
         f"""
@@ -62,7 +76,7 @@ def _add(con: Connection, source: str, load: Load, now: int) -> int:
             CASE WHEN owner > 0 THEN owner ELSE -($1 + line) END AS claim_key
         FROM {source}
         """,
-        last_row(con) + 1,
+        after_row + 1,
         now,
         load.load_id,
     )

@@ -7,6 +7,7 @@ import pytest
 from schemas.errors import DataError, SettingsError
 from tests.warehouse.books import BALANCES, TYPED, named
 from warehouse import ledger
+from warehouse.ledger import overlap
 
 WITH_IDS = f"{TYPED},transaction_id"
 REPORT = "A,2020-01-05,2020-01-10,report,5000"
@@ -107,6 +108,28 @@ def test_a_back_dated_row_cannot_make_a_small_file_replace_years(books):
     with pytest.raises(DataError, match="does not look like a full extract"):
         books.load(TYPED, payment(5, day="2020-01-06"), payment(5, day="2020-12-01"))
     assert books.totals()[0] == 150
+
+
+def test_a_back_dated_row_warns_only_of_what_its_file_may_supersede(books):
+    old = [f"c{n},2020-01-05,2020-01-10,report,10" for n in range(150)]
+    books.load(TYPED, *old, payment(1000, day="2020-01-08"), payment(7, "B", "2020-12-01"))
+    december = [payment(5, "C", "2020-12-02"), "C,2020-01-05,2020-12-02,report,5"]
+    result = books.load(TYPED, payment(1200, day="2020-01-08"), *december)
+    assert [count for count, _ in found(result, "back_dated_rows")] == [152]
+    assert found(result, "missing_rows") == [(2, 1007)]
+    assert not found(result, "missing_open_claims")
+
+
+def test_a_first_file_is_stored_alike_in_stretches(books, monkeypatch):
+    monkeypatch.setattr(overlap, "STRETCH_LINES", 3)
+    names = "BABCADDCEA"
+    books.load(TYPED, *(payment(n + 1, name) for n, name in enumerate(names)))
+    stored = books.con.sql(
+        "SELECT claim_id, claim_key, amount FROM ledger.rows JOIN ledger.claims USING (claim_key) "
+        "ORDER BY row_id"
+    )
+    expected = [(name, "BACDE".index(name) + 1, n + 1) for n, name in enumerate(names)]
+    assert stored.fetchall() == expected
 
 
 def test_open_claims_that_a_dump_leaves_out_are_reported_or_closed(books):
