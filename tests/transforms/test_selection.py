@@ -206,6 +206,31 @@ def test_net_of_reinsurance_by_origin():
     assert rows["net_unpaid"].to_list() == pytest.approx([100, 600, 460])
 
 
+@pytest.mark.parametrize(
+    ("newest", "exposure", "ibnr"),
+    [(1000, None, [1000]), (290, None, []), (1000, [1, 1, 1, 10], [])],
+)
+def test_an_origin_far_above_the_earlier_ones_is_flagged_unless_its_exposure_is_too(
+    newest, exposure, ibnr
+):
+    paid = [[100, 200, 200, 200], [100, 200, 200], [100, 200], [newest]]
+    selection = select(judged(exposure=exposure, paid=paid), [])
+    assert [each.amount for each in found(selection.checks, "outlying_origin")] == ibnr
+
+
+def test_an_origin_with_no_expense_yet_takes_the_ratio_of_the_others():
+    # Expense ends at a tenth of the claims, and the newest origin has 500 unpaid.
+    cells = {
+        "paid": [[500, 800, 1000], [500, 800], [500]],
+        "expense": [[10, 50, 100], [10, 50], [0]],
+    }
+    selection = selected(**cells)
+    assert selection.expense_reserve[0] == pytest.approx([0, 50, 50])
+    assert [each.amount for each in found(selection.checks, "expense_from_ratio")] == [50]
+    named = selected("selection.expense = 'chain_ladder'", **cells)
+    assert named.expense_reserve[0] == pytest.approx([0, 50, 0])
+
+
 def test_the_expense_reserve():
     cells = {"paid": PAID, "expense": [[10, 30, 60], [20, 60], [11]]}
     assert selected(**cells).expense_reserve[0] == pytest.approx([0, 60, 55])

@@ -4,6 +4,7 @@ import numpy as np
 
 from transforms.best.experience import after_closing
 from transforms.development import tail_is_set
+from transforms.development.averages import quotient
 from transforms.estimate import estimate
 from transforms.grid import Array
 from transforms.origin_keys import origins_text
@@ -17,6 +18,8 @@ CENT = 0.005
 STILL_DEVELOPING = 0.005
 # A gap counts from this share of the segment's reserve. It is far at a half, or at three times.
 MATERIAL, FAR_BELOW, FAR_ABOVE = 0.05, 0.5, 3
+# An origin stands out only beside this many earlier ones.
+FEWEST_EARLIER = 3
 
 
 def check_reserve(sources: Sources, chosen: Chosen, paid: Array, reported: Array) -> None:
@@ -24,6 +27,9 @@ def check_reserve(sources: Sources, chosen: Chosen, paid: Array, reported: Array
     _check_negative(sources, unpaid)
     _check_far_below_case(sources, unpaid, case)
     _check_far_above_data(sources, chosen.ultimate, np.where(np.isnan(paid), reported, paid))
+    _check_outlying_origins(
+        sources, np.where(chosen.labels == "typed", 0, chosen.ultimate - reported)
+    )
     _check_no_claims(sources, chosen.ultimate)
     _check_oldest(sources, reported, np.nan_to_num(case), chosen.tail)
     _check_tail_covers_case(sources, unpaid, case, reported)
@@ -59,6 +65,32 @@ def _check_far_above_data(sources: Sources, ultimate: Array, to_date: Array) -> 
             "typed ultimates: 65% is written 0.65."
         )
         sources.report("far_above_data", "warning", segment, detail, selected[segment])
+
+
+def _check_outlying_origins(sources: Sources, ibnr: Array) -> None:
+    """A large claim that comes early is multiplied, as if more like it were to follow."""
+    triangle, grid = sources.triangle, sources.triangle.grid
+    view = triangle.of("reported" if triangle.has("reported") else "paid")
+    # [i, j]: origin i is older than origin j, and is known at j's present age.
+    earlier = np.triu(grid.known[:, grid.last], 1)
+    amounts = view.cumulative[:, :, grid.last] * earlier
+    if (exposure := triangle.whole_exposure) is not None:
+        growth = quotient(*np.broadcast_arrays(exposure[:, None], exposure[:, :, None]))
+        amounts = amounts * np.where(growth > 0, growth, 1)
+    highest = amounts.max(axis=1)
+    is_far = (view.latest > FAR_ABOVE * highest) & ((amounts > 0).sum(axis=1) >= FEWEST_EARLIER)
+    is_far &= ibnr > view.latest / 4
+    is_far &= ibnr > 2 * MATERIAL * np.abs(ibnr).sum(axis=1, keepdims=True) + CENT
+    for segment in np.flatnonzero(is_far.any(axis=1)):
+        origins = is_far[segment]
+        amount = ibnr[segment, origins].sum()
+        detail = (
+            f"{view.latest[segment, origins].sum():,.2f} is {view.measure} for "
+            f"{origins_text(origins, grid)}, over {FAR_ABOVE} times any earlier origin at that "
+            f"age, and {amount:,.2f} of IBNR is added to it. If a large claim is the cause, set "
+            "large_claim_threshold under [ledger], or type the ultimate."
+        )
+        sources.report("outlying_origin", "warning", segment, detail, amount)
 
 
 def _check_no_claims(sources: Sources, ultimate: Array) -> None:

@@ -12,8 +12,9 @@ from transforms.estimate import Estimate
 from transforms.frames import origin_rows
 from transforms.grid import Array
 from transforms.origin_keys import by_origin
-from transforms.selection.choices import automatic, blended, choose
+from transforms.selection.choices import choose
 from transforms.selection.doubts import check_reserve
+from transforms.selection.expense import expense_reserve
 from transforms.selection.sources import Sources
 from transforms.triangle import Triangle
 
@@ -52,11 +53,11 @@ def select(triangle: Triangle, methods: Collection[str]) -> Selection:
     paid = _latest(triangle, "paid", blank)
     reported = _latest(triangle, "reported", paid)
     expense_paid = _latest(triangle, "expense", np.zeros_like(blank))
-    expense_reserve = _expense_ultimate(sources) - expense_paid
     ceded_share = np.nan_to_num(
         by_origin(triangle.judgement.reinsurance.share or {}, triangle.grid)
     )
     unpaid = chosen.ultimate - paid
+    expense = expense_reserve(sources, chosen.ultimate, unpaid)
     check_reserve(sources, chosen, paid, reported)
     reserves = origin_rows(
         triangle,
@@ -69,7 +70,7 @@ def select(triangle: Triangle, methods: Collection[str]) -> Selection:
         tail=chosen.tail,
         exposure=blank if triangle.exposure is None else triangle.exposure,
         expense_paid=expense_paid,
-        expense_reserve=expense_reserve,
+        expense_reserve=expense,
         ceded_unpaid=unpaid * ceded_share,
         net_unpaid=unpaid * (1 - ceded_share),
     )
@@ -82,7 +83,7 @@ def select(triangle: Triangle, methods: Collection[str]) -> Selection:
         reported,
         chosen.ultimate,
         chosen.tail,
-        expense_reserve,
+        expense,
         ceded_share,
         reserves,
         sources.checks,
@@ -92,12 +93,3 @@ def select(triangle: Triangle, methods: Collection[str]) -> Selection:
 
 def _latest(triangle: Triangle, measure: str, otherwise: Array) -> Array:
     return triangle.of(measure).booked_latest if triangle.has(measure) else otherwise
-
-
-def _expense_ultimate(sources: Sources) -> Array | float:
-    triangle = sources.triangle
-    if not triangle.has("expense"):
-        return 0
-    every = np.ones(len(triangle.grid.origins), dtype=bool)
-    choice = triangle.judgement.selection.expense or automatic()
-    return blended(sources, choice, every, of_expense=True).ultimate
