@@ -52,7 +52,7 @@ def movements(
     patterns = monthly_patterns(cells, month_number(bridge.prior_date))
     columns += [
         _expected(bridge, as_of, patterns),
-        _new(bridge, as_of, patterns),
+        _new(bridge, cells, as_of, patterns),
         _paid(bridge, cells, as_of),
     ]
     rows = pl.concat(columns, how="diagonal_relaxed").group_by(ORIGIN).agg(pl.all().sum())
@@ -106,8 +106,10 @@ def _expected(bridge: Bridge, as_of: date, patterns: dict[tuple, MonthlyPattern]
     return flows.select(*ORIGIN, expected=pl.col("payment") * pl.Series(shares, dtype=pl.Float64))
 
 
-def _new(bridge: Bridge, as_of: date, patterns: dict[tuple, MonthlyPattern]) -> pl.DataFrame:
-    """All of a new origin's reserve, and its newest months' share of one that was under way."""
+def _new(
+    bridge: Bridge, cells: pl.DataFrame, as_of: date, patterns: dict[tuple, MonthlyPattern]
+) -> pl.DataFrame:
+    """The new accidents' own case reserves, and their share of their origins' IBNR."""
     reserves = bridge.new_date.table("reserves")
     prior, now, shares = month_number(bridge.prior_date), month_number(as_of), []
     for segment, currency, origin in reserves.select(ORIGIN).iter_rows():
@@ -115,18 +117,30 @@ def _new(bridge: Bridge, as_of: date, patterns: dict[tuple, MonthlyPattern]) -> 
         new = range(max(accidents.start, prior + 1), accidents.stop)
         share = len(new) / len(accidents)
         if 0 < share < 1 and (pattern := patterns.get((segment, currency))):
-            whole = pattern.paid_between(accidents, now, None)
-            share = pattern.paid_between(new, now, None) / whole if whole else share
+            share = pattern.share_of_ibnr(new, accidents, now)
         shares.append(share)
-    return reserves.select(*ORIGIN, new_accidents=pl.col("unpaid") * pl.Series(shares))
+    case = cells.filter(
+        pl.col("accident_month").is_between(bridge.prior_date, as_of, closed="right"),
+        pl.col("known_month") <= as_of,
+    ).select(
+        *KEYS,
+        origin=_origin(bridge, as_of),
+        new_accidents=(pl.col("reported") - pl.col("paid")).cast(pl.Float64),
+    )
+    ibnr = reserves.select(*ORIGIN, new_accidents=pl.col("ibnr") * pl.Series(shares))
+    return pl.concat([ibnr, case.join(ibnr, ORIGIN, "semi")])
+
+
+def _origin(bridge: Bridge, as_of: date) -> pl.Expr:
+    origin = Periods(as_of, bridge.prior_settings.triangles).origin(months("accident_month"))
+    return pl.date(origin // 12, origin % 12 + 1, 1)
 
 
 def _paid(bridge: Bridge, cells: pl.DataFrame, as_of: date) -> pl.DataFrame:
-    origin = Periods(as_of, bridge.prior_settings.triangles).origin(months("accident_month"))
     since = pl.col("known_month").is_between(bridge.prior_date, as_of, closed="right")
     return cells.filter(since, pl.col("accident_month") <= bridge.prior_date).select(
         *KEYS,
-        origin=pl.date(origin // 12, origin % 12 + 1, 1),
+        origin=_origin(bridge, as_of),
         actual_payments=-pl.col("paid").cast(pl.Float64),
     )
 
