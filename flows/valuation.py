@@ -1,7 +1,7 @@
 """The steps from monthly cells to checked results. They touch no warehouse."""
 
 import gc
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import polars as pl
@@ -18,7 +18,7 @@ from transforms.selection import Selection, select
 from transforms.triangle import Triangle
 from transforms.valuation import reserves, review
 from transforms.valuation.cells import negative_rows, triangle_tables
-from transforms.valuation.currencies import converted
+from transforms.valuation.currencies import converted, exchange_at
 from transforms.valuation.equations import equations, lift_checks
 from transforms.valuation.estimates import methods_to_run, reserve
 from transforms.valuation.inputs import Inputs, book_at, book_before, technical
@@ -71,6 +71,7 @@ def value_triangles(
     runner: Runner,
     then: Sequence[Triangle] | None = None,
     curve: pl.DataFrame | None = None,
+    exchange: Mapping[str, float] | None = None,
 ) -> Results:
     """From triangles, whether a ledger's or ready ones, to the balance sheet."""
     methods, skipped = methods_to_run(triangles, settings.reserving.methods)
@@ -88,7 +89,7 @@ def value_triangles(
         return combine([*parts, chosen])
     spread = runner.step("Find ranges", reserves.ranges, selections, methods, settings)
     sheet = runner.step(
-        "Project cash flows", reserves.balance, selections, methods, settings, curve
+        "Project cash flows", reserves.balance, selections, methods, settings, curve, exchange
     )
     return combine([*parts, chosen, spread, sheet])
 
@@ -104,7 +105,11 @@ def _value_claims(inputs: Inputs, book: Book, settings: Settings, runner: Runner
         then = runner.step(
             "Adjust negative values: as known earlier", book_before, inputs, as_of, settings
         ).triangles
-    valued = value_triangles(book.triangles, settings, runner, then, inputs.tables.get("curve"))
+    curve, exchange = inputs.tables.get("curve"), None
+    if reporting := settings.reporting.currency:
+        currencies = [str(each.currency) for each in book.triangles]
+        exchange = exchange_at(currencies, inputs.tables.get("rates"), as_of, reporting)
+    valued = value_triangles(book.triangles, settings, runner, then, curve, exchange)
     results = combine([booked, rebuilt, valued])
     if results.failed:
         return results

@@ -40,7 +40,8 @@ class BalanceSettings(Section):
     ulae_paid: dict[Year, Annotated[float, Field(ge=0)]] = Field(
         default={},
         description="Unallocated claims expense paid in each calendar year, for all segments "
-        "together: {2023 = 410000, 2024 = 430000}.",
+        "together: {2023 = 410000, 2024 = 430000}. With claims in several currencies, it is in "
+        "the reporting one.",
     )
     ulae_method: Literal["paid_to_paid", "kittel"] = Field(
         default="paid_to_paid",

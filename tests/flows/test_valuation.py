@@ -8,7 +8,7 @@ import pytest
 
 from flows import valuation
 from tests.books import book, load, valued
-from tests.ledgers import day, monthly_book, true_unpaid, write_ledger
+from tests.ledgers import HEADER, day, monthly_book, true_unpaid, write_ledger
 from transforms.months import month_end, month_number
 from transforms.simulate import simulate
 
@@ -214,6 +214,17 @@ def test_young_and_empty_segments_have_their_own_extent(tmp_path):
     reserves = valued(inputs, DECEMBER).table("reserves").group_by("segment")
     found = reserves.agg(pl.len(), pl.col("unpaid").sum().round()).sort("segment").rows()
     assert found == [("all", 10, 5500), ("young", 2, 5500), ("zeros", 5, 0)]
+
+
+def test_the_risk_adjustment_follows_the_stored_range_with_its_tail(tmp_path):
+    rows = simulate(claims=600, seed=2).transactions.filter(pl.col("transaction_date") <= DECEMBER)
+    rows = rows.select(HEADER.split(",")).filter(pl.col("amount").is_not_null()).rows()
+    rows.append(("open", rows[0][1], rows[0][2], rows[0][3], "report", 50_000_000))
+    results = valued(load(tmp_path, write_ledger(tmp_path / "claims.csv", rows)), DECEMBER)
+    [sheet] = results.table("balance").filter(segment=rows[0][1]).to_dicts()
+    upper = results.table("ranges").filter(segment=rows[0][1], percentile=75)["unpaid"].item()
+    assert sheet["unpaid"] > 50_000_000
+    assert sheet["risk_percentile"] == pytest.approx(upper - sheet["unpaid"])
 
 
 def test_a_cent_lost_between_ledger_and_triangles_fails_the_run(steady):

@@ -134,6 +134,23 @@ def test_a_steady_book_moves_by_its_payments_and_its_new_accidents(tmp_path):
     assert len(hindsight) == 3 and all(abs(row["surplus"]) < 0.01 for row in hindsight)
 
 
+def test_a_book_with_reporting_delays_has_no_surprise_either(tmp_path):
+    claims = write_ledger(tmp_path / "claims.csv", monthly_book(years=5, delays=(0, 1, 4, 14)))
+    for as_of in ("2024-11-30", "2024-12-31"):
+        runoff("refresh", claims, "--as-of", as_of, "--project", tmp_path, *QUICK)
+    found = moved(tmp_path)
+    assert found["new_accidents"] == 4000 and "actual_vs_expected" not in found
+
+
+def test_a_large_new_claim_is_a_new_accident(tmp_path):
+    large = ("large", "all", date(2024, 12, 5), date(2024, 12, 6), "report", 50_000)
+    claims = write_ledger(tmp_path / "claims.csv", [*STEADY, large])
+    for as_of in ("2024-11-30", "2024-12-31"):
+        runoff("refresh", claims, "--as-of", as_of, "--project", tmp_path, *QUICK)
+    found = moved(tmp_path)
+    assert found["new_accidents"] == 51_000 and "actual_vs_expected" not in found
+
+
 def test_the_parts_add_up_on_a_simulated_book(backfilled):
     reserves = sql(
         backfilled,
@@ -173,7 +190,9 @@ def test_currencies_add_up_only_at_given_rates(tmp_path):
     for currency in ("USD", "MXN"):
         lines += [f"{currency}{row[0]},{currency},{','.join(map(str, row[2:]))}" for row in STEADY]
     (tmp_path / "claims.csv").write_text("\n".join(lines))
-    (tmp_path / "runoff.toml").write_text('reporting.currency = "MXN"')
+    (tmp_path / "runoff.toml").write_text(
+        'reporting.currency = "MXN"\nbalance.ulae_paid.2023 = 25_200'
+    )
     (tmp_path / "a.csv").write_text("currency,month,rate\nUSD,2024-11-30,18\nUSD,2024-12-31,20\n")
     runoff("ingest", tmp_path / "claims.csv", "--project", tmp_path, "--direct")
     runoff("ingest", tmp_path / "a.csv", "--kind", "rates", "--project", tmp_path, "--direct")
@@ -183,3 +202,6 @@ def test_currencies_add_up_only_at_given_rates(tmp_path):
     )
     assert sql(tmp_path, total) == [{"u": 5500 * 19}, {"u": 5500 * 21}]
     assert moved(tmp_path)["exchange_rates"] == 5500 * 2
+    # 12,000 of each currency was paid in 2023, so the ratio is 10%, on half of the case reserves.
+    total = "SELECT sum(liability) l FROM bi.converted_reserves WHERE valuation_date = '2024-12-31'"
+    assert sql(tmp_path, total) == [{"l": pytest.approx(5500 * 21 * 1.05)}]

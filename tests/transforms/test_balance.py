@@ -163,6 +163,18 @@ def test_unallocated_expense_is_set_against_every_segment_and_only_whole_years()
     assert "not used for 2004" in result.checks[0].detail
 
 
+def test_unallocated_expense_is_set_against_every_currency_or_none():
+    triangle = judged(paid=PAID, reported=REPORTED)
+    selections = [select(triangle.with_(currency=each), []) for each in ("MXN", "USD")]
+    settings = settings_of("balance.ulae_paid.2003 = 2100")
+    # Each paid 1,000 in 2003.
+    result = balance_sheet(selections, settings, exchange={"MXN": 1, "USD": 20})
+    assert result.balance["ulae_ratio"].to_list() == pytest.approx([0.1, 0.1])
+    result = balance_sheet(selections, settings)
+    assert result.balance["liability"].to_list() == [None, None]
+    assert "[reporting]" in result.checks[0].detail
+
+
 def test_a_failed_selection_or_no_paid_triangle_gives_no_liability():
     row = totals("selection.origins.2003 = 'cape_cod'")
     assert row["liability"] is None and "no unpaid amount" in row["reason"]

@@ -1,6 +1,6 @@
 """The rows of `bi.cashflows`, and each segment's liability."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +19,7 @@ from transforms.months import month_end, month_number, month_start
 from transforms.selection import Selection
 
 NO_UNPAID = "The selection gives no unpaid amount for some origin."
-NO_ULAE = "No year of balance.ulae_paid gives a ratio of unallocated expense."
+NO_ULAE = "balance.ulae_paid gives no ratio: the check unallocated_expense says why."
 
 
 @dataclass(frozen=True)
@@ -34,11 +34,13 @@ def balance_sheet(
     settings: Settings,
     curve: pl.DataFrame | None = None,
     percentiles: pl.DataFrame | None = None,
+    exchange: Mapping[str, float] | None = None,
 ) -> BalanceSheet:
     """Cash flows and liabilities of every batch of one valuation.
 
     `curve` has date (or null), term in years and rate. `percentiles` has segment, percentile and
     unpaid, and may have currency and central: the estimate that the range was made for.
+    `exchange` is what a unit of each currency is worth in the reporting one.
     """
     selections = [each for each in selections if each.triangle.has("paid")]
     if not selections:
@@ -49,7 +51,7 @@ def balance_sheet(
     if rates.rates.any() and len({each.currency for each in triangles}) > 1:
         detail = "The same discount rates are used for every currency."
         checks.append(Check("discounting", "warning", detail))
-    ratio, found = ulae_ratio(triangles, balance, settings.ledger.currency)
+    ratio, found = ulae_ratio(triangles, balance, exchange)
     cashflows, totals = [], []
     for selection in selections:
         shares = payment_shares(selection.triangle, balance.tail_months)

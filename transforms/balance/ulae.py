@@ -1,6 +1,6 @@
 """The reserve for unallocated loss adjustment expense: the cost of handling the claims."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -10,6 +10,11 @@ from transforms.grid import Array
 from transforms.selection import Selection
 from transforms.triangle import Triangle
 
+NO_EXCHANGE = (
+    "balance.ulae_paid cannot be set against claims in several currencies. Set currency under "
+    "[reporting] to the one that it is in and load exchange rates, or give balance.ulae_ratio."
+)
+
 
 def ulae_reserve(selection: Selection, ratio: float) -> Array:
     """(S, O) half of the cost falls when a claim is opened, so open claims need only the rest."""
@@ -18,16 +23,24 @@ def ulae_reserve(selection: Selection, ratio: float) -> Array:
 
 
 def ulae_ratio(
-    triangles: Sequence[Triangle], balance: BalanceSettings, currency: str
+    triangles: Sequence[Triangle], balance: BalanceSettings, exchange: Mapping[str, float] | None
 ) -> tuple[float, list[Check]]:
     """Unallocated expense over the claims of the same calendar years, for the whole book."""
     if not balance.ulae_paid:
         return balance.ulae_ratio or 0, []
+    worth, converted = [1.0] * len(triangles), ""
     if len({each.currency for each in triangles}) > 1:
-        triangles = [each for each in triangles if each.currency == currency]
+        if exchange is None:
+            return np.nan, [Check("unallocated_expense", "warning", NO_EXCHANGE)]
+        worth = [exchange[str(each.currency)] for each in triangles]
+        converted = ", in the reporting currency at the valuation date's rates"
     measures = ("paid", "reported") if balance.ulae_method == "kittel" else ("paid",)
     claims = {
-        year: sum(_in_year(each, measure, year) for each in triangles for measure in measures)
+        year: sum(
+            rate * _in_year(each, measure, year)
+            for each, rate in zip(triangles, worth, strict=True)
+            for measure in measures
+        )
         / len(measures)
         for year in balance.ulae_paid
     }
@@ -45,7 +58,7 @@ def ulae_ratio(
     detail = (
         f"Unallocated expense of {expense:,.2f} is {expense / base:.2%} of {base:,.2f}, the "
         f"{'mean of paid and reported' if len(measures) > 1 else 'paid'} claims of "
-        f"{', '.join(map(str, years))}."
+        f"{', '.join(map(str, years))}{converted}."
     )
     return expense / base, [*checks, Check("unallocated_expense", "info", detail)]
 

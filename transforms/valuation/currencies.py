@@ -1,5 +1,6 @@
 """Reserves in one reporting currency, at the month-end rates that the user gave."""
 
+from collections.abc import Iterable
 from datetime import date
 
 import polars as pl
@@ -15,9 +16,17 @@ CONVERTED = ("paid", "case_reserve", "ibnr", "unpaid", "ultimate", "expense_rese
 def rate_of(
     currencies: pl.Series, rates: pl.DataFrame | None, day: date, reporting: str | None
 ) -> pl.Expr:
-    """Each row's rate, from its `currency`. No other month's rate stands in for a missing one."""
+    """Each row's rate, from its `currency`."""
     if reporting is None:
         return pl.lit(1.0)
+    given = exchange_at(currencies, rates, day, reporting)
+    return pl.col("currency").replace_strict(given, return_dtype=pl.Float64)
+
+
+def exchange_at(
+    currencies: Iterable[str], rates: pl.DataFrame | None, day: date, reporting: str
+) -> dict[str, float]:
+    """No other month's rate stands in for a missing one."""
     given = {} if rates is None else dict(rates.filter(month=day)["currency", "rate"].iter_rows())
     given[reporting] = 1.0
     if missing := sorted(set(currencies) - set(given)):
@@ -26,7 +35,7 @@ def rate_of(
             f"There is no exchange rate from {', '.join(missing)} to {reporting} at {day}. "
             f"Load it with `runoff ingest FILE --kind rates`.{unnamed}"
         )
-    return pl.col("currency").replace_strict(given, return_dtype=pl.Float64)
+    return given
 
 
 def converted(results: Results, rates: pl.DataFrame | None, as_of: date, reporting: str) -> Results:
@@ -39,6 +48,10 @@ def converted(results: Results, rates: pl.DataFrame | None, as_of: date, reporti
     amounts = [name for name in (*CONVERTED, "technical_reserves") if name in rows.columns]
     rate = rate_of(rows["currency"], rates, as_of, reporting)
     rows = rows.group_by(KEYS).agg(pl.col(amounts).sum().cast(pl.Float64)).sort(KEYS)
+    if (balance := results.table("balance")).height:
+        # Joined rather than summed, so that a liability with no figure stays without one.
+        rows = rows.join(balance.select(*KEYS, "liability"), KEYS, "left", maintain_order="left")
+        amounts.append("liability")
     rows = rows.with_columns(
         pl.col(amounts) * rate, rate=rate, segment_currency="currency", currency=pl.lit(reporting)
     )

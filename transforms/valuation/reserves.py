@@ -1,6 +1,6 @@
 """From the methods to the reserve: the selection, its range, and the balance sheet."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import polars as pl
 
@@ -68,11 +68,12 @@ def balance(
     methods: Sequence[str],
     settings: Settings,
     curve: pl.DataFrame | None,
+    exchange: Mapping[str, float] | None = None,
 ) -> Results:
     percentiles = None
     if "best" in methods:
-        percentiles = stack([_best_percentiles(each.triangle) for each in selections])
-    sheet = balance_sheet(selections, settings, curve, percentiles)
+        percentiles = stack([_best_percentiles(each) for each in selections])
+    sheet = balance_sheet(selections, settings, curve, percentiles, exchange)
     return Results({"cashflows": sheet.cashflows, "balance": sheet.balance}, list(sheet.checks))
 
 
@@ -84,7 +85,8 @@ def _stated_tail(selection: Selection, methods: Sequence[str]) -> Array | None:
     return (selection.tail - best.tail).sum(axis=1)
 
 
-def _best_percentiles(triangle: Triangle) -> pl.DataFrame:
+def _best_percentiles(selection: Selection) -> pl.DataFrame:
+    triangle, tail = selection.triangle, _stated_tail(selection, ["best"])
     best = estimate(triangle.of(best_measure(triangle), "none"), "best")
-    central = segment_rows(triangle, central=best.reserve.sum(axis=1)).drop("currency")
-    return range_rows(triangle, ["best"]).join(central, on="segment")
+    central = segment_rows(triangle, central=best.reserve.sum(axis=1) + tail).drop("currency")
+    return range_rows(triangle, ["best"], tail).join(central, on="segment")

@@ -526,7 +526,7 @@ COMMENT ON COLUMN bi.balance.risk_adjustment IS 'The risk adjustment that the se
 COMMENT ON COLUMN bi.balance.liability IS
     'unpaid + expense_reserve + ulae - discount + risk_adjustment.';
 COMMENT ON COLUMN bi.balance.ceded_unpaid IS 'The share of unpaid that reinsurers will pay.';
-COMMENT ON COLUMN bi.balance.duration_years IS 'Mean time to payment.';
+COMMENT ON COLUMN bi.balance.duration_years IS 'Mean time to payment, weighted by present value.';
 COMMENT ON COLUMN bi.balance.reason IS 'Why a figure is null.';
 
 CREATE TABLE results.movements (
@@ -597,6 +597,7 @@ CREATE TABLE results.converted_reserves (
     unpaid DOUBLE,
     ultimate DOUBLE,
     expense_reserve DOUBLE,
+    liability DOUBLE,
     technical_reserves DOUBLE
 );
 
@@ -621,6 +622,8 @@ COMMENT ON COLUMN bi.converted_reserves.ibnr IS 'ultimate less reported.';
 COMMENT ON COLUMN bi.converted_reserves.unpaid IS 'The claims reserve.';
 COMMENT ON COLUMN bi.converted_reserves.ultimate IS 'The selected ultimate.';
 COMMENT ON COLUMN bi.converted_reserves.expense_reserve IS 'Allocated expense still to pay.';
+COMMENT ON COLUMN bi.converted_reserves.liability IS
+    'The claims liability of bi.balance, with its expenses, discount and risk adjustment.';
 COMMENT ON COLUMN bi.converted_reserves.technical_reserves IS
     'The sum of bi.technical_reserves, which includes the claims reserve.';
 

@@ -184,7 +184,7 @@ CREATE VIEW bi.technical_reserves AS
 SELECT * FROM results.current_runs JOIN results.technical_reserves USING (run_id);
 
 COMMENT ON VIEW bi.technical_reserves IS
-    'Every technical reserve, claims included. The rows of a currency add up to the liability.';
+    'Every technical reserve, claims included. The rows of a currency add up. Claims are before the discount and risk adjustment of bi.balance.';
 COMMENT ON COLUMN bi.technical_reserves.valuation_date IS
     'The month end at which the figures are valued.';
 COMMENT ON COLUMN bi.technical_reserves.run_id IS 'The run that gave the row; see bi.runs.';
