@@ -17,7 +17,9 @@ from transforms.grid import Array
 class MonthlyPattern:
     paid_by: Array  # the mean amount paid on an accident month by each lag
     reported_by: Array  # and reported
-    season: Array  # (12,) the size of each calendar month's accidents
+    season: (
+        Array  # (12,) the size of each calendar month's accidents, beside the usual at their age
+    )
 
     def paid_between(self, accidents: range, start: int, end: int | None) -> float:
         """On these accident months, after the month `start` and up to `end`, or for ever."""
@@ -63,7 +65,8 @@ def _pattern(rows: pl.DataFrame, valued: int) -> MonthlyPattern:
     # The last twelve months are too young to show their size.
     sizes = np.bincount(accident - first, rows["reported"].to_numpy(), len(lag))[:-12]
     calendar = (first + np.arange(len(sizes))) % 12
-    season = np.bincount(calendar, sizes, 12) / np.maximum(np.bincount(calendar, minlength=12), 1)
+    usual = np.bincount(calendar, reported.cumsum()[::-1][:-12], 12)
+    season = np.bincount(calendar, sizes, 12) / np.where(usual > 0, usual, np.inf)
     return MonthlyPattern(
         np.maximum(paid, 0).cumsum(),
         reported.cumsum(),
