@@ -107,7 +107,7 @@ def _differences(
     follow = partial(cell_parts, thresholds=thresholds(con, rules))
     for number, (at, sign) in enumerate(passes):
         balances = has_balances(con, at)
-        for share in work_through(con, rules, at, follow, everything=not on_top):
+        for share in work_through(con, rules, at, follow, not on_top, same_books=number > 0):
             run(con, "cells", sign=sign)
             if balances:
                 run(con, "absent", sign=sign)

@@ -70,15 +70,18 @@ def work_through(
     last_load: int,
     follow: Callable[[pl.DataFrame], Tables],
     everything: bool = False,
+    same_books: bool = False,
 ) -> Iterator[float]:
     """For each bucket of claims, show the tables that `follow` makes of its rows as views.
 
     The claims are all of them, or those in the temporary table `wanted`. Yields the share done.
+    With `same_books`, the table `books` of the call before still holds.
     """
     values = {**asdict(rules), **KINDS, "load": last_load, "everything": everything}
     if not (buckets := _buckets(con, everything)):
         return
-    run(con, "books", **values)
+    if not same_books:
+        run(con, "books", **values)
     if balances := has_balances(con, last_load):
         con.execute(
             "CREATE OR REPLACE TEMP TABLE snapshots AS FROM snapshots_at(?, ?)",

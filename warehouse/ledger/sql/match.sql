@@ -50,10 +50,16 @@ ANTI JOIN matched USING (row_id);
 
 -- 2. Corrections: the file has the last word on each of its transaction ids and balances.
 CREATE OR REPLACE TEMP TABLE retiring AS
-WITH candidates AS NOT MATERIALIZED (
-    FROM unmatched
-    UNION ALL
-    FROM stored_at($load) WHERE transaction_date NOT BETWEEN $first_date AND $last_date
+WITH
+-- Nearly always there is none, which these few columns show without reading the rest.
+of_other_dates AS MATERIALIZED (
+    SELECT row_id
+    FROM (FROM stored_at($load) WHERE transaction_date NOT BETWEEN $first_date AND $last_date)
+    SEMI JOIN arriving USING (owner, transaction_id)
+    WHERE $has_ids
+),
+candidates AS NOT MATERIALIZED (
+    FROM unmatched UNION ALL FROM stored_at($load) SEMI JOIN of_other_dates USING (row_id)
 )
 SELECT s.*, 'corrected' AS why
 FROM candidates s
