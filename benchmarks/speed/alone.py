@@ -69,7 +69,10 @@ def start_up(bench: Bench) -> Iterator[Row]:
 
 def more_rows(bench: Bench) -> Iterator[Row]:
     rows = bench.size.rows
-    small, large = (_first_run(bench, bench.ledger(each)) for each in (rows, 10 * rows))
+    sizes = rows, 10 * rows, rows
+    before, large, after = (_first_run(bench, bench.ledger(each)) for each in sizes)
+    # A slow spell on the short run would flatter the ratio.
+    small = min(before, after, key=lambda each: each.seconds)
     yield Row(f"First run on {10 * rows:,} rows", large, f"{rows:,} rows", small, 12, MEMORY_CAP)
 
 
