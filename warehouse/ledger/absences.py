@@ -6,7 +6,7 @@ from schemas.checks import Check
 from schemas.errors import DataError
 from transforms.claims.bucket import case_reserves
 from warehouse.database import Connection
-from warehouse.ledger.claims import Rules, work_through
+from warehouse.ledger.claims import Rules, number_books, work_through
 from warehouse.ledger.loads import Load
 from warehouse.ledger.queries import last_row, one, run
 from warehouse.ledger.wording import amounts_of, counted, money, places_of
@@ -96,12 +96,15 @@ def reopen_returned(con: Connection, load: Load, now: int) -> int:
 
 def absent_claims(con: Connection, load: Load, now: int) -> list[Check]:
     """Report, or close, the claims in `wanted` that still have a case reserve."""
+    if not one(con, "SELECT count(*) FROM wanted"):
+        return []
     options = load.options
     rules = Rules(options.currency, options.by_segment, on_case=options.report_basis == "case")
     con.execute(
         "CREATE OR REPLACE TEMP TABLE left_open (claim_key BIGINT, segment VARCHAR, "
         "currency VARCHAR, accident_date DATE, amount DECIMAL(38, 4))"
     )
+    number_books(con, rules)
     for _ in work_through(con, rules, now, case_reserves):
         con.execute(
             """

@@ -10,7 +10,14 @@ from schemas.cells import MonthlyCells
 from schemas.settings import Settings
 from transforms.claims.bucket import cell_parts
 from warehouse.database import Connection, transaction
-from warehouse.ledger.claims import Rules, has_balances, rules_at, thresholds, work_through
+from warehouse.ledger.claims import (
+    Rules,
+    has_balances,
+    number_books,
+    rules_at,
+    thresholds,
+    work_through,
+)
 from warehouse.ledger.loads import last_load as latest_load
 from warehouse.ledger.loads import or_latest
 from warehouse.ledger.queries import one, run, select
@@ -104,10 +111,11 @@ def _differences(
         return True
     on_top = stored is not None and _few_touched(con, rules, stored, load)
     passes = [(stored, -1), (load, 1)] if stored is not None and on_top else [(load, 1)]
-    follow = partial(cell_parts, thresholds=thresholds(con, rules))
+    number_books(con, rules)
+    follow = partial(cell_parts, thresholds=thresholds(con))
     for number, (at, sign) in enumerate(passes):
         balances = has_balances(con, at)
-        for share in work_through(con, rules, at, follow, not on_top, same_books=number > 0):
+        for share in work_through(con, rules, at, follow, everything=not on_top):
             run(con, "cells", sign=sign)
             if balances:
                 run(con, "absent", sign=sign)

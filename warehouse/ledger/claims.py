@@ -64,24 +64,26 @@ def report_basis(con: Connection, settings: Settings, last_load: int | None = No
     return settings.input.report_basis or next(filter(None, reversed(stated)), None)
 
 
+def number_books(con: Connection, rules: Rules) -> None:
+    """Fill the temporary table `books`, which serves every state of the ledger."""
+    run(con, "books", **asdict(rules))
+
+
 def work_through(
     con: Connection,
     rules: Rules,
     last_load: int,
     follow: Callable[[pl.DataFrame], Tables],
     everything: bool = False,
-    same_books: bool = False,
 ) -> Iterator[float]:
     """For each bucket of claims, show the tables that `follow` makes of its rows as views.
 
     The claims are all of them, or those in the temporary table `wanted`. Yields the share done.
-    With `same_books`, the table `books` of the call before still holds.
+    `number_books` must come first.
     """
     values = {**asdict(rules), **KINDS, "load": last_load, "everything": everything}
     if not (buckets := _buckets(con, everything)):
         return
-    if not same_books:
-        run(con, "books", **values)
     if balances := has_balances(con, last_load):
         con.execute(
             "CREATE OR REPLACE TEMP TABLE snapshots AS FROM snapshots_at(?, ?)",
@@ -103,11 +105,8 @@ def work_through(
                     yield done / len(buckets)
 
 
-def thresholds(con: Connection, rules: Rules) -> dict[int, int]:
+def thresholds(con: Connection) -> dict[int, int]:
     """Each book's large-claim threshold, in ten-thousandths."""
-    if rules.threshold is None and not rules.thresholds:
-        return {}
-    run(con, "books", **asdict(rules))
     found = con.execute("SELECT book, threshold FROM books WHERE threshold IS NOT NULL")
     return {book: int(threshold * 10_000) for book, threshold in found.fetchall()}
 

@@ -7,7 +7,7 @@ import polars as pl
 from schemas.settings import Settings
 from transforms.claims.bucket import effects
 from warehouse.database import Connection
-from warehouse.ledger.claims import rules_at, work_through
+from warehouse.ledger.claims import number_books, rules_at, work_through
 from warehouse.ledger.loads import or_latest
 from warehouse.ledger.queries import run, select
 
@@ -63,6 +63,7 @@ def cell_transactions(
         "last_month": last_month,
     }
     rules = rules_at(con, settings, load)
+    number_books(con, rules)
     parts = [select(con, "explain", **where) for _ in work_through(con, rules, load, effects)]
     order = ["transaction_date", "claim_id", "load_id", "line", "type"]
     return pl.concat([_EMPTY, *parts]).sort(order, nulls_last=True)
