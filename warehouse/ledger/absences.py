@@ -26,7 +26,7 @@ def missing_rows(con: Connection, load: Load, now: int) -> list[Check]:
         f"({amounts}; {places_of(con, 'missing')})."
     )
     closes = load.options.close_absent and one(con, "SELECT count(*) FROM wanted")
-    too_many = count > max(load.rows_read, MISSING_ROWS_ALLOWED)
+    too_many = _lacks_too_many(con, load)
     if too_many and (load.options.replace or closes) and load.load_id == now:
         raise DataError(
             f"{load.name}: {found} That is more than the {load.rows_read:,} it has, so it does not "
@@ -44,6 +44,10 @@ def missing_rows(con: Connection, load: Load, now: int) -> list[Check]:
         "[ledger] and ingest it again by name."
     )
     return [Check("missing_rows", "warning", detail, count=count, amount=amount)]
+
+
+def _lacks_too_many(con: Connection, load: Load) -> bool:
+    return one(con, "SELECT count(*) FROM missing") > max(load.rows_read, MISSING_ROWS_ALLOWED)
 
 
 def _not_an_extract(con: Connection, found: str, count: int, amount: float) -> list[Check]:
@@ -128,6 +132,9 @@ def absent_claims(con: Connection, load: Load, now: int) -> list[Check]:
     if options.close_absent:
         _close(con, load, now, load.last_date)
         name, rule = "closed_claims", f'Closed on {load.last_date}, as absent_claims = "close".'
+    elif _lacks_too_many(con, load):
+        # Such a file may not close them, so there is nothing for the user to decide.
+        return [Check("missing_open_claims", "info", found, count=count, amount=float(amount))]
     else:
         name = "missing_open_claims"
         rule = (

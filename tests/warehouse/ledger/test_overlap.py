@@ -117,7 +117,8 @@ def test_a_back_dated_row_warns_only_of_what_its_file_may_supersede(books):
     result = books.load(TYPED, payment(1200, day="2020-01-08"), *december)
     assert [count for count, _ in found(result, "back_dated_rows")] == [152]
     assert found(result, "missing_rows") == [(2, 1007)]
-    assert not found(result, "missing_open_claims")
+    [left_out] = named(result.checks, "missing_open_claims")
+    assert (left_out.status, left_out.count, left_out.amount) == ("info", 150, 1500)
 
 
 def test_a_first_file_is_stored_alike_in_stretches(books, monkeypatch):

@@ -15,6 +15,3 @@ FROM missing WHERE month_of(transaction_date) IN (FROM filled)
 UNION
 FROM missing
 SEMI JOIN (FROM fresh ANTI JOIN correcting USING (line)) USING (owner, transaction_date, type);
-
--- Such a file says nothing of the claims that it leaves out.
-DELETE FROM wanted;
