@@ -33,7 +33,7 @@ def ulae_ratio(
         if exchange is None:
             return np.nan, [Check("unallocated_expense", "warning", NO_EXCHANGE)]
         worth = [exchange[str(each.currency)] for each in triangles]
-        converted = ", in the reporting currency at the valuation date's rates"
+        converted = " Claims are in the reporting currency, at the valuation date's rates."
     measures = ("paid", "reported") if balance.ulae_method == "kittel" else ("paid",)
     claims = {
         year: sum(
@@ -58,7 +58,7 @@ def ulae_ratio(
     detail = (
         f"Unallocated expense of {expense:,.2f} is {expense / base:.2%} of {base:,.2f}, the "
         f"{'mean of paid and reported' if len(measures) > 1 else 'paid'} claims of "
-        f"{', '.join(map(str, years))}{converted}."
+        f"{', '.join(map(str, years))}.{converted}"
     )
     return expense / base, [*checks, Check("unallocated_expense", "info", detail)]
 
