@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: install demo test quick lint docs messages validation accuracy calibrate peer bench lock wheels
+.PHONY: install demo test quick lint docs manual messages validation accuracy calibrate peer bench lock wheels
 
 install: $(READY)
 
@@ -34,6 +34,9 @@ lint: $(READY)
 
 docs: $(READY)
 	$(BIN)/python -m docs.generate
+
+manual: $(READY)
+	REWRITE_MANUAL=1 $(BIN)/pytest tests/manual
 
 messages: $(READY)
 	$(BIN)/python -m docs.catalogues
