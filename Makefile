@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: install demo test quick lint docs manual messages validation accuracy calibrate peer bench lock wheels
+.PHONY: install demo test quick lint docs manual site messages validation accuracy calibrate peer bench lock wheels
 
 install: $(READY)
 
@@ -37,6 +37,10 @@ docs: $(READY)
 
 manual: $(READY)
 	REWRITE_MANUAL=1 $(BIN)/pytest tests/manual
+
+site: $(READY)
+	$(BIN)/python -m mkdocs build --quiet
+	@echo "Open build/site/index.html"
 
 messages: $(READY)
 	$(BIN)/python -m docs.catalogues
