@@ -11,7 +11,7 @@ from transforms.simulate import DEFAULT_LINES, simulate, with_event
 PROPERTY = replace(DEFAULT_LINES[1], salvage_chance=0, recovery_chance=0, large_chance=0)
 LIABILITY = replace(DEFAULT_LINES[2], name="liability", recovery_chance=0, large_chance=0)
 START, END = date(2019, 1, 1), date(2024, 12, 31)
-BOOKED = pl.col("transaction_date")
+booked = pl.col("transaction_date")
 
 
 def write(folder, **frames):
@@ -45,7 +45,7 @@ def with_fire(rows):
         type=pl.lit("report"),
         amount=2_000_000.0,
     )
-    return pl.concat([rows, fire]).sort(BOOKED, maintain_order=True)
+    return pl.concat([rows, fire]).sort(booked, maintain_order=True)
 
 
 def large_claim(folder):
@@ -55,12 +55,12 @@ def large_claim(folder):
 def wrong_extract(folder):
     """December's file doubles the first reserve of each new claim."""
     rows = plain(simulate(1_500, START, END, seed=1, lines=[PROPERTY]))
-    december = rows.filter(BOOKED >= date(2024, 12, 1))
-    opened = (pl.col("type") == "report") & (pl.col("report_date") == BOOKED)
+    december = rows.filter(booked >= date(2024, 12, 1))
+    opened = (pl.col("type") == "report") & (pl.col("report_date") == booked)
     wrong = december.with_columns(
         amount=pl.when(opened).then(pl.col("amount") * 2).otherwise("amount")
     )
-    history = rows.filter(BOOKED < date(2024, 12, 1))
+    history = rows.filter(booked < date(2024, 12, 1))
     write(folder, history=history, december=wrong, **{"december-corrected": december})
 
 
@@ -84,7 +84,7 @@ def inflation(folder):
     book = simulate(3_000, START, END, seed=1, lines=[replace(LIABILITY, inflation=0, reopened=0)])
     months = pl.date_range(START, date(2060, 12, 1), "1mo", eager=True)
     levels = 100 * np.cumprod([(1 + RISES.get(each.year, 0.08)) ** (1 / 12) for each in months])
-    level = BOOKED.dt.month_start().replace_strict(months, levels) / 100
+    level = booked.dt.month_start().replace_strict(months, levels) / 100
     rows = plain(book).filter(pl.col("type") == "payment").with_columns(pl.col("amount") * level)
     index = pl.DataFrame({"date": months.dt.month_end(), "price_index": levels})
     write(folder, claims=rows.drop("report_date"), cpi=index.filter(pl.col("date") <= END))
