@@ -61,6 +61,8 @@ nav:
           - columns.md
           - triangle-files.md
           - cuts.md
+          - reading-rules.md
+          - ledger-rules.md
       - Reserving:
           - methods.md
           - refusals.md
