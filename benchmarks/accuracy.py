@@ -86,6 +86,17 @@ def method_rows(sample: Squares) -> tuple[list[dict], list[dict]]:
     return sorted(errors, key=lambda row: (row["Squares"] < most, row["Median error"])), ranges
 
 
+def merged(rows: list[dict]) -> list[dict]:
+    """Methods that print the same figures, as those built on the chain ladder do, share a row."""
+    alike: dict[str, list[dict]] = {}
+    for row in rows:
+        alike.setdefault(table([row | {"Method": ""}]), []).append(row)
+    return [
+        same[0] | {"Method": ", ".join(sorted(row["Method"] for row in same))}
+        for same in alike.values()
+    ]
+
+
 def beside_the_mean(sample: Squares, keep: Array, result: Estimate | None = None) -> dict:
     result = result or estimate(sample.triangle, "best")
     truth = sample.unpaid[keep]
@@ -166,7 +177,7 @@ def meyers_rows() -> list[dict]:
 def main() -> None:
     sample = squares()
     errors, ranges = method_rows(sample)
-    publish("methods", table(errors))
+    publish("methods", table(merged(errors)))
     publish("ranges", table(ranges))
     publish("subsets", table(subset_rows(sample)))
     publish("other squares", table(other_square_rows(sample)))

@@ -1,6 +1,7 @@
 """Writes the reference pages from the code that they describe: `make docs`."""
 
 import inspect
+import re
 import tempfile
 from pathlib import Path
 from typing import get_args
@@ -41,13 +42,13 @@ def _methods() -> str:
         "`--set options.NAME.KEY=VALUE`.",
         _table(("Method", "What it does", "Needs"), rows),
         "## What each method can do",
-        "A method honours the [judgement](judgement.md) that moves its figure when set for the "
-        "measure that it runs on. `trimming` is `drop_high` and `drop_low`, `factors` are those "
-        "selected by hand, `expected` is the ratios of `[expected]`, and `trend` the rest of that "
-        "table. Any other setting is named in the estimate's `reason`. "
-        "Ranges are in `bi.ranges` and "
-        '`runoff triangle --ranges`. One marked "if named" needs the method in `--method` or '
-        "`reserving.methods`.",
+        "A method honours a piece of [judgement](judgement.md) if that moves its figure, when set "
+        "for the measure that it runs on. If you set something that it does not honour, the "
+        "estimate's `reason` says so. In this table, `trimming` means `drop_high` and `drop_low`, "
+        "and `factors` are those that you type. `expected` means the ratios under `[expected]`, "
+        "and `trend` the other keys there.",
+        'Ranges are in `bi.ranges` and `runoff triangle --ranges`. A range marked "if named" is '
+        "given only when you name the method in `--method` or `reserving.methods`.",
         _table(("Method", "Title", "Honours", "Tail", "Range"), abilities),
         *map(_method, methods),
     )
@@ -65,10 +66,12 @@ def _range(method: Method) -> str:
 
 
 def _method(method: Method) -> str:
-    triangles = "booked and rebuilt" if method.rebuilt else "booked"
-    facts = f"Source: {method.citation}. Runs on {', '.join(method.measures)}; {triangles}."
+    triangles = "booked or rebuilt" if method.rebuilt else "as booked"
+    # A method of Runoff's own cites its page of the manual.
+    source = re.sub(r"^docs/(.+)", r"[\1](\1)", method.citation)
+    facts = f"Source: {source}. It runs on {', '.join(method.measures)}, {triangles}."
     if method.together:
-        facts += " Reads paid and reported together."
+        facts += " It reads paid and reported together."
     text = method.description.partition("\n")[2].strip("\n")
     parts = [f"## {method.name}", method.summary, text and f"```text\n{text}\n```", facts]
     return "\n\n".join(filter(None, [*parts, _keys(method.options)]))
@@ -82,10 +85,10 @@ def _settings() -> str:
             sections += [f"## {name}", inspect.getdoc(model) or "", _keys(model)]
     return _page(
         "Settings",
-        "Settings live in the project's `runoff.toml`. `--config FILE` goes on top of it and "
-        "`--set key=value` on top of both, for one command. All are optional. "
-        "[Judgement](judgement.md) has examples, and the overrides by segment and measure; "
-        "[methods](methods.md) has `[options.NAME]`.",
+        "Settings live in the project's `runoff.toml`, and all are optional. For one command, "
+        "`--config FILE` overrides that file, and `--set key=value` overrides both. "
+        "[Judgement](judgement.md) has examples, and shows how to set a key for one segment or "
+        "measure. Each method's `[options.NAME]` are with [the methods](methods.md).",
         _keys(Settings, only=("language",)),
         *sections,
     )
@@ -103,7 +106,7 @@ def _keys(model: type[BaseModel], only: tuple[str, ...] = ()) -> str:
         values = ", ".join(
             f"`{toml_value(each)}`" for each in dict.fromkeys(choices(field.annotation))
         )
-        meaning = f"{field.description} Words: {values}." if values else field.description
+        meaning = f"{field.description} Choices: {values}." if values else field.description
         rows.append((f"`{field.alias or name}`", shown, meaning))
     return _table(("Key", "Default", "Meaning"), rows) if rows else ""
 
@@ -122,8 +125,8 @@ def _views() -> str:
     return _page(
         "Data dictionary",
         "The views show one run for each valuation date: the one signed off, else the latest that "
-        "passed its checks. Always filter on `valuation_date`. [BI tools](bi.md) read copies "
-        "of them.",
+        "passed its checks. Always filter on `valuation_date`, or a sum will add the months "
+        "together. [BI tools](bi.md) read copies of the views.",
         *sections,
     )
 
