@@ -40,6 +40,14 @@ nav:
       - Choose a method: guide.md
       - Use the review screen: review.md
       - Apply your judgement: judgement.md
+      - how-to/hurricane.md
+      - how-to/large-claim.md
+      - how-to/treaties.md
+      - how-to/wrong-extract.md
+      - how-to/new-line.md
+      - how-to/run-off.md
+      - how-to/inflation.md
+      - how-to/year-end.md
       - Run it every month: operating.md
       - Connect a BI tool: bi.md
   - Explanation:
