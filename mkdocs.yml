@@ -73,6 +73,7 @@ nav:
           - ledger-rules.md
       - Reserving:
           - methods.md
+          - judgement-details.md
           - refusals.md
           - diagnostics.md
           - large-claims.md
