@@ -11,14 +11,14 @@ from tests.paths import ROOT
 INTRODUCTION = """\
 # Validation
 
-Runoff's figures beside the published ones. `make validation` writes this page, and the test suite
+This page sets Runoff's figures beside published ones. `make validation` writes it, and a test
 runs the same cases. Of {total:,} published figures, {same:,} agree to their last printed digit
 and {other:,} differ for the reasons given. Only figures that Runoff itself computes are counted.
 [Friedland's textbook](#friedlands-textbook) has its own count.
 
-A list of figures takes one row, which shows the one that differs most, or the largest where all
-agree, with its place in the list. Methods with no published figure are tested on data simulated
-from their own model, and against a plain calculation.
+A list of figures, such as the reserves by origin, takes one row. "(3 of 9)" there means that the
+third of the nine differs most, or is the largest if all agree. Methods with no published figure are
+tested on data simulated from their own model, and against a plain calculation.
 """
 
 WORKED = """\
