@@ -23,7 +23,7 @@ from transforms.results.tables import Results
 from warehouse.database import Connection, require_warehouse
 from warehouse.ledger import last_load
 from warehouse.runs import latest_passed, run_before, settings_text, signed_off_dates, store_run
-from warehouse.valuation_inputs import read_inputs
+from warehouse.valuation_inputs import keep_and_read_inputs
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,8 @@ def backfill(
     settings = project.settings
     with opened_for_writing(project, runner) as con:
         load = last_load(con, known_at)
-        inputs = runner.step(Message("Read monthly cells"), read_inputs, con, settings, load)
+        step = Message("Read monthly cells")
+        inputs = runner.step(step, keep_and_read_inputs, con, settings, load)
         if not has_data(inputs, days[-1]):
             raise DataError(_no_transactions(last, known_at))
         outcomes = dict(_not_due(con, inputs, days, settings))

@@ -20,7 +20,7 @@ from transforms.results.inputs import Inputs
 from transforms.simulate import DEFAULT_LINES, simulate, with_event
 from warehouse.database import Connection
 from warehouse.runs import run_before, store_run
-from warehouse.valuation_inputs import read_inputs
+from warehouse.valuation_inputs import keep_and_read_inputs
 
 MARK = Message("# A demo: every claim here is simulated.")
 START, END = date(2015, 1, 1), date(2024, 12, 31)
@@ -63,8 +63,9 @@ def demo(project: Project, runner: Runner) -> Run:
     files = runner.step(Message("Simulate claims"), _write_files, project.folder)
     with opened_for_writing(project, runner) as con:
         for kind, path in files.items():
-            ingest(project, con, [path], kind, runner)
-        inputs = runner.step(Message("Read monthly cells"), read_inputs, con, project.settings)
+            ingest(project, con, [path], kind, runner, to_value=True)
+        step = Message("Read monthly cells")
+        inputs = runner.step(step, keep_and_read_inputs, con, project.settings)
         for day in EARLIER:
             runner.step(
                 Message("Backfill: {day}", day=day), _value_earlier, project, con, inputs, day

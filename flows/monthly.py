@@ -12,7 +12,7 @@ from schemas.messages import Message
 from schemas.project import Project
 from transforms.intake import input_kinds
 from transforms.results.inputs import has_month
-from warehouse.valuation_inputs import read_inputs
+from warehouse.valuation_inputs import keep_and_read_inputs
 
 
 def month_before(scheduled: datetime, time_zone: str) -> date:
@@ -26,12 +26,15 @@ def monthly(project: Project, as_of: date, runner: Runner) -> Run:
     others = {kind: project.inbox / kind for kind in (ATTRIBUTES, *input_kinds())}
     with opened_for_writing(project, runner) as con:
         if project.settings.input.postgres:
-            ingest(project, con, [], "claims", runner)
-        ingest(project, con, [project.inbox], "claims", runner, apart=others.values())
+            ingest(project, con, [], "claims", runner, to_value=True)
+        ingest(
+            project, con, [project.inbox], "claims", runner, apart=others.values(), to_value=True
+        )
         for kind, folder in others.items():
             if folder.is_dir():
                 ingest(project, con, [folder], kind, runner)
-        inputs = runner.step(Message("Read monthly cells"), read_inputs, con, project.settings)
+        step = Message("Read monthly cells")
+        inputs = runner.step(step, keep_and_read_inputs, con, project.settings)
         has_claims = inputs.ledger.cells.height > 0
         if not has_month(inputs, as_of) and (has_claims or not inputs.has_technical):
             raise DataError(

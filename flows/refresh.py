@@ -28,7 +28,7 @@ from transforms.selection.aged import aged_checks
 from warehouse.database import Connection, reading, writing
 from warehouse.ledger import ledger_checks
 from warehouse.runs import NewRun, StoredRun, find_run, run_before, store_run
-from warehouse.valuation_inputs import read_inputs
+from warehouse.valuation_inputs import keep_and_read_inputs, read_inputs
 
 MOST_SHOWN = 10
 BULKY = ("triangles", "estimates", "parameters", "factors", "backtests", "ceded_triangles")
@@ -50,10 +50,11 @@ def refresh(
 ) -> Run:
     with opened_for_writing(project, runner) as con:
         if files or project.settings.input.postgres:
-            ingest(project, con, files, "claims", runner)
+            ingest(project, con, files, "claims", runner, to_value=True)
         else:
             read_outdated(project, con, runner)
-        inputs = runner.step(Message("Read monthly cells"), read_inputs, con, project.settings)
+        step = Message("Read monthly cells")
+        inputs = runner.step(step, keep_and_read_inputs, con, project.settings)
         return value_and_publish(
             project, con, inputs, as_of or _default_date(inputs, runner), runner
         )

@@ -9,6 +9,15 @@ from warehouse.database import Connection
 from warehouse.ledger.cohorts import cohort_cells
 
 
+def keep_and_read_inputs(
+    con: Connection, settings: Settings, last_load: int | None = None
+) -> Inputs:
+    """For the writer, so that the next valuation follows only the claims touched since."""
+    if settings.needs_claims:
+        ledger.update_states(con, settings)
+    return read_inputs(con, settings, last_load)
+
+
 def read_inputs(con: Connection, settings: Settings, last_load: int | None = None) -> Inputs:
     last_load = ledger.last_load(con) if last_load is None else last_load
     loads = ledger.active_loads(con, last_load)

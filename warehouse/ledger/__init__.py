@@ -13,7 +13,7 @@ from warehouse.ledger.loads import CLAIMS, Load, active_loads, last_load
 from warehouse.ledger.quarantine import screen
 from warehouse.ledger.read_totals import ledger_totals
 from warehouse.ledger.recognise import Arrival, recognise
-from warehouse.ledger.states import claim_states
+from warehouse.ledger.states import claim_states, update_states
 from warehouse.ledger.store import store_claims, withdraw
 
 __all__ = [
@@ -35,5 +35,6 @@ __all__ = [
     "store_input",
     "stored_input",
     "update_cells",
+    "update_states",
     "withdraw",
 ]

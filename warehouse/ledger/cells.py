@@ -22,6 +22,7 @@ from warehouse.ledger.claims import (
 from warehouse.ledger.loads import last_load as latest_load
 from warehouse.ledger.loads import or_latest
 from warehouse.ledger.queries import one, run, select
+from warehouse.ledger.states import keep_bucket, make_room
 
 COUNTS = ("reported_count", "closed_count", "lifted_claims", "rows", "count")
 # Each derived table: its keys, and the columns that add up.
@@ -46,13 +47,19 @@ def _silent(share_done: float) -> None:
 
 
 def update_cells(
-    con: Connection, settings: Settings, advance: Callable[[float], None] = _silent
+    con: Connection,
+    settings: Settings,
+    advance: Callable[[float], None] = _silent,
+    with_states: bool = False,
 ) -> None:
-    """Bring the stored cells up to the latest load. Reading is right without it, only slower."""
+    """Bring the stored cells up to the latest load. Reading is right without it, only slower.
+
+    `with_states` keeps the claims' states on the way, to save `update_states` a second pass.
+    """
     load = latest_load(con)
     rules = rules_at(con, settings, load)
-    on_top = _differences(con, rules, load, advance)
     with transaction(con):
+        on_top = _differences(con, rules, load, advance, with_states)
         for table in TABLES:
             if not on_top:
                 con.execute(f"DELETE FROM ledger.{table}")
@@ -104,7 +111,11 @@ def summed(table: str, source: str) -> str:
 
 
 def _differences(
-    con: Connection, rules: CellRules, load: int, advance: Callable[[float], None]
+    con: Connection,
+    rules: CellRules,
+    load: int,
+    advance: Callable[[float], None],
+    with_states: bool = False,
 ) -> bool:
     """Fill the `new_` tables. True if they go on top of the stored ones, false if they are all."""
     run(con, "macros")
@@ -117,11 +128,14 @@ def _differences(
     on_top = stored is not None and _few_touched(con, rules, stored, load)
     passes = [(stored, -1), (load, 1)] if stored is not None and on_top else [(load, 1)]
     number_books(con, rules)
-    follow = partial(cell_parts, thresholds=thresholds(con))
     for number, (at, sign) in enumerate(passes):
+        keeps = with_states and sign > 0 and make_room(con, rules, stored if on_top else None, at)
+        follow = partial(cell_parts, thresholds=thresholds(con), with_states=keeps)
         balances = has_balances(con, at)
         for share in work_through(con, rules, at, follow, everything=not on_top):
             run(con, "cells", sign=sign)
+            if keeps:
+                keep_bucket(con)
             if balances:
                 run(con, "absent", sign=sign)
             advance((number + share) / len(passes))

@@ -21,7 +21,7 @@ from warehouse.ledger.queries import one, run, select, shown
 
 # Small enough to bound the memory, large enough that planning each bucket's queries costs little.
 BUCKET_CLAIMS = 150_000
-# Raise this with any change to how claims become cells: stored cells are then rebuilt.
+# Raise this with any change to how claims are followed: stored cells and states are then rebuilt.
 CALCULATION = 2
 # For the SQL: each kind's number by name, and the names in the order of their numbers.
 KINDS: dict[str, Any] = {kind.name.lower(): kind.value for kind in Kind}
@@ -46,6 +46,11 @@ class CellRules:
     @property
     def text(self) -> str:
         return json.dumps({"calculation": CALCULATION, **asdict(self)})
+
+    @property
+    def unlayered(self) -> "CellRules":
+        """Without the large-claim thresholds, which no claim's own totals depend on."""
+        return CellRules(self.currency, self.by_segment, self.on_case, self.close_absent)
 
 
 def rules_at(con: Connection, settings: Settings, last_load: int) -> CellRules:

@@ -1,24 +1,44 @@
-"""Each claim's month-end states at any load."""
+"""Each claim's month-end states at any load: the kept ones, with touched claims followed again."""
 
-from functools import partial
+from collections.abc import Iterator
 
+import numpy as np
 import polars as pl
 
-from schemas.claim_states import CLAIMS, STATES, ClaimStates
+from schemas.claim_states import CLAIMS, ClaimStates
+from schemas.run_key import KEYS
 from schemas.settings import Settings
-from transforms.triangles.claims.bucket import month_end_states
+from transforms.triangles.claims.bucket import Tables, month_end_states
+from transforms.triangles.claims.groups import Groups
 from transforms.triangles.claims.thresholds import claim_thresholds
-from warehouse.database import Connection
+from warehouse.database import Connection, transaction
 from warehouse.ledger.attributes import with_attributes, with_ids
-from warehouse.ledger.claims import followed, number_books, rules_at, thresholds
+from warehouse.ledger.claims import (
+    CellRules,
+    followed,
+    number_books,
+    rules_at,
+    thresholds,
+    work_through,
+)
 from warehouse.ledger.loads import or_latest
 from warehouse.ledger.queries import run
 
+TABLES = ("claim_homes", "claim_states")
+
 
 def claim_states(con: Connection, settings: Settings, last_load: int | None = None) -> ClaimStates:
-    """This follows every claim again, so only what works claim by claim should ask for it."""
+    """As they stood after `last_load`. This works on a read-only connection."""
     load = or_latest(con, last_load)
-    bare = follow_claims(con, settings, load, everything=True)
+    rules = rules_at(con, settings, load)
+    kept, buckets = _kept_at(con, rules), list[Tables]()
+    if kept != load:
+        _find_touched(con, rules, kept, load)
+        buckets += _follow(con, rules, load, everything=kept is None)
+    if kept is not None:
+        where = "true" if kept == load else "claim_key NOT IN (FROM wanted)"
+        buckets.append(_read(con, settings, where))
+    bare = _numbered(con, settings, rules, buckets)
     described, earlier = with_attributes(con, settings, load, bare.claims)
     if any(group.claims for group in settings.apart):
         described = with_ids(con, described)
@@ -28,18 +48,99 @@ def claim_states(con: Connection, settings: Settings, last_load: int | None = No
 def follow_claims(con: Connection, settings: Settings, load: int, everything: bool) -> ClaimStates:
     """All of them, or those in the temporary table `wanted`. They have no attributes."""
     rules = rules_at(con, settings, load)
+    return _numbered(con, settings, rules, list(_follow(con, rules, load, everything)))
+
+
+def update_states(con: Connection, settings: Settings) -> None:
+    """Bring the kept states up to the latest load. Reading is right without it, only slower."""
+    load = or_latest(con, None)
+    rules = rules_at(con, settings, load)
+    if (kept := _kept_at(con, rules)) == load:
+        return
+    with transaction(con):
+        _find_touched(con, rules, kept, load)
+        make_room(con, rules, kept, load)
+        number_books(con, rules)
+        for _ in work_through(con, rules, load, month_end_states, everything=kept is None):
+            keep_bucket(con)
+
+
+def make_room(con: Connection, rules: CellRules, since: int | None, load: int) -> bool:
+    """Drop the states of the `wanted` claims, touched `since` a load, or with no load all of them.
+
+    The same transaction must then keep each bucket of those claims at `load`. False, with nothing
+    done, where the kept states are not those of `since`.
+    """
+    if since is not None and since != _kept_at(con, rules):
+        return False
+    where = "true" if since is None else "claim_key IN (FROM wanted)"
+    for table in TABLES:
+        con.execute(f"DELETE FROM ledger.{table} WHERE {where}")
+    con.execute("DELETE FROM ledger.states_kept")
+    con.execute("INSERT INTO ledger.states_kept VALUES (?, ?)", [load, rules.unlayered.text])
+    return True
+
+
+def keep_bucket(con: Connection) -> None:
+    """Those that `work_through` is showing."""
+    run(con, "states")
+
+
+def _kept_at(con: Connection, rules: CellRules) -> int | None:
+    query = "SELECT max(load_id) FROM ledger.states_kept WHERE rules = ?"
+    return con.execute(query, [rules.unlayered.text]).fetchall()[0][0]
+
+
+def _find_touched(con: Connection, rules: CellRules, kept: int | None, load: int) -> None:
+    run(con, "macros")
+    if kept is not None:
+        run(con, "touched", earlier=min(kept, load), later=max(kept, load), currency=rules.currency)
+
+
+def _follow(con: Connection, rules: CellRules, load: int, everything: bool) -> Iterator[Tables]:
     run(con, "macros")
     number_books(con, rules)
     books = con.sql("SELECT book, segment, currency FROM books").pl()
-    limits = thresholds(con)
-    claims, states, count = [CLAIMS.to_frame()], [STATES.to_frame()], 0
-    follow = partial(month_end_states, with_recovered=settings.indexes_claims)
-    for _, tables in followed(con, rules, load, follow, everything):
-        homes = tables["homes"].with_row_index("claim", count)
-        own = homes.join(books, on="book", maintain_order="left").select(CLAIMS.names())
-        claims.append(
-            own.with_columns(threshold=claim_thresholds(homes, limits)) if limits.height else own
-        )
-        states.append(tables["states"].with_columns(pl.col("claim") + count))
-        count += homes.height
-    return ClaimStates(pl.concat(claims, how="diagonal"), pl.concat(states, how="diagonal"))
+    for _, tables in followed(con, rules, load, month_end_states, everything):
+        yield {"claim_homes": tables["homes"].join(books, "book"), "claim_states": tables["states"]}
+
+
+def _read(con: Connection, settings: Settings, where: str) -> Tables:
+    columns = "*" if settings.indexes_claims else "* EXCLUDE (recovered)"
+    return {
+        "claim_homes": con.sql(f"FROM ledger.claim_homes WHERE {where}").pl(),
+        "claim_states": con.sql(f"SELECT {columns} FROM ledger.claim_states WHERE {where}").pl(),
+    }
+
+
+def _numbered(
+    con: Connection, settings: Settings, rules: CellRules, buckets: list[Tables]
+) -> ClaimStates:
+    """In the order of their keys, so that it makes no difference which of them were kept."""
+    homes, states = (
+        pl.concat([empty, *(each[name].select(empty.columns) for each in buckets)])
+        for name, empty in _read(con, settings, "false").items()
+    )
+    homes = _in_order(homes, "claim_key", "part").with_row_index("claim").select(CLAIMS.names())
+    states = _in_order(states, "claim_key", "part", "month")
+    claim = Groups(states["claim_key"].to_numpy(), states["part"].to_numpy()).number
+    states = states.select(pl.Series("claim", claim, pl.UInt32), pl.exclude("claim_key", "part"))
+    if rules != rules.unlayered:
+        number_books(con, rules)
+        if (limits := thresholds(con)).height:
+            books = con.sql("SELECT book, segment, currency FROM books").pl()
+            booked = homes.join(books, on=KEYS, maintain_order="left")
+            homes = homes.with_columns(threshold=claim_thresholds(booked, limits))
+    return ClaimStates(homes, states)
+
+
+def _in_order(rows: pl.DataFrame, *keys: str) -> pl.DataFrame:
+    """They come in a few long runs, which a stable sort merges quickly."""
+    if rows.is_empty():
+        return rows
+    place = np.zeros(rows.height, dtype=np.int64)
+    for key in (rows[name].to_physical().to_numpy() for name in keys):
+        place *= int(key.max()) - int(key.min()) + 1
+        place += key - key.min()
+    rows = rows.rechunk()
+    return rows if (place[1:] > place[:-1]).all() else rows[place.argsort(kind="stable")]

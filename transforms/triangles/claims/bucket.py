@@ -13,7 +13,7 @@ Tables = dict[str, pl.DataFrame]
 HOME = ["book", "accident_month"]
 
 
-def cell_parts(rows: pl.DataFrame, thresholds: pl.DataFrame) -> Tables:
+def cell_parts(rows: pl.DataFrame, thresholds: pl.DataFrame, with_states: bool = False) -> Tables:
     """What the claims add to the cells. `thresholds` are those for large claims, by book."""
     ends = month_ends(in_order(rows))
     moves, homes = ends.moves, ends.moves.homes
@@ -37,7 +37,7 @@ def cell_parts(rows: pl.DataFrame, thresholds: pl.DataFrame) -> Tables:
         "falls": at_home(falls(ends)),
         "nettings": at_home(netted(ends, threshold)),
         "claim_findings": at_home(pl.concat([moves.findings, negative_paid(ends)]), "claim_key"),
-    }
+    } | ({"states": _states(ends)} if with_states else {})
 
 
 def case_reserves(rows: pl.DataFrame) -> Tables:
@@ -47,19 +47,22 @@ def case_reserves(rows: pl.DataFrame) -> Tables:
     return {"homes": ends.moves.homes.with_columns(amount=case[ends.claims.last])}
 
 
-def month_end_states(rows: pl.DataFrame, with_recovered: bool = False) -> Tables:
+def month_end_states(rows: pl.DataFrame) -> Tables:
     """Each claim's home, and its totals to date at its month ends."""
     ends = month_ends(in_order(rows))
-    marks = ends.moves.claims.running(np.isin(ends.moves.kind, (Kind.CLOSE, Kind.REOPEN)))
-    states = pl.DataFrame(
-        {"claim": ends.claims.number.astype(np.uint32), "month": as_dates(ends.month)}
-        | {name: ends.totals[name] for name in ("paid", "reported", "expense")}
-        | {"is_closed": ends.totals["closed_count"] > 0, "has_status": marks[ends.months.last] > 0}
+    return {"homes": ends.moves.homes, "states": _states(ends)}
+
+
+def _states(ends: MonthEnds) -> pl.DataFrame:
+    moves, kind = ends.moves, ends.moves.kind
+    marks = ends.claims.running(ends.months.any((kind == Kind.CLOSE) | (kind == Kind.REOPEN)))
+    return moves.homes["claim_key", "part"][ends.claims.number].with_columns(
+        month=as_dates(ends.month),
+        **{name: ends.totals[name] for name in ("paid", "reported", "expense")},
+        is_closed=ends.totals["closed_count"] > 0,
+        has_status=marks > 0,
+        recovered=ends.claims.running(ends.months.sum(_recovered(moves))),
     )
-    if with_recovered:
-        to_date = ends.moves.claims.running(_recovered(ends.moves))
-        states = states.with_columns(recovered=to_date[ends.months.last])
-    return {"homes": ends.moves.homes, "states": states}
 
 
 def _recovered(moves: Moves) -> Array:
