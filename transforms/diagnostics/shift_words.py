@@ -6,8 +6,8 @@ from schemas.messages import Message, joined
 
 ON_REPORTED = Message(
     "This misleads chain_ladder, mack and bornhuetter_ferguson on reported, and "
-    "case_outstanding, munich, paid_incurred_chain and best. Compare the methods on paid, and "
-    "berquist_sherman on reported."
+    "case_outstanding, munich and paid_incurred_chain; best corrects for it in part. Compare the "
+    "methods on paid, and berquist_sherman on reported."
 )
 # What is said of a rise and of a fall, and which methods it misleads.
 WORDS = {
@@ -50,8 +50,8 @@ WORDS = {
         ),
         Message(
             "This misleads chain_ladder, mack, bootstrap and bornhuetter_ferguson on paid, and "
-            "munich, paid_incurred_chain and best. Compare the methods on reported, and "
-            "berquist_sherman on paid."
+            "munich and paid_incurred_chain; best corrects for it in part. Compare the methods on "
+            "reported, and berquist_sherman on paid."
         ),
     ),
     "paid_to_reported": (
@@ -68,8 +68,8 @@ WORDS = {
             change=0,
         ),
         Message(
-            "Either misleads chain_ladder, munich, paid_incurred_chain and best. Ask the claims "
-            "department which it is; berquist_sherman adjusts for it."
+            "Either misleads chain_ladder, munich and paid_incurred_chain; best corrects for it in "
+            "part. Ask the claims department which it is; berquist_sherman adjusts for it."
         ),
     ),
 }
