@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schemas.checks import LEADING
+from schemas.checks import LEADING, Status
 from schemas.messages import Message
 from transforms.core.arrays import HALF_CENT, quotient
 from transforms.core.grid import Array
@@ -20,6 +20,8 @@ from transforms.selection.sources import Sources
 STILL_DEVELOPING = 0.005
 # A gap counts from this share of the segment's reserve. It is far at a half, or at three times.
 MATERIAL, FAR_BELOW, FAR_ABOVE = 0.05, 0.5, 3
+# Late salvage leaves an old origin a little below zero. This share of the reserve is only noted.
+SLIGHT = 0.01
 # An origin stands out only beside this many earlier ones.
 FEWEST_EARLIER = 3
 
@@ -28,7 +30,7 @@ def check_reserve(sources: Sources, chosen: Chosen, paid: Array, reported: Array
     unpaid, case = chosen.ultimate - paid, reported - paid
     has_own_tail = _check_own_tail(sources, chosen)
     _check_unproven(sources)
-    _check_negative(sources, unpaid)
+    _check_negative(sources, unpaid, chosen.labels == "typed")
     if sources.triangle.own:
         return
     _check_far_below_case(sources, unpaid, case)
@@ -181,7 +183,7 @@ def _check_no_claims(sources: Sources, ultimate: Array) -> None:
         sources.report("no_recent_claims", "warning", segment, detail, amount)
 
 
-def _check_negative(sources: Sources, unpaid: Array) -> None:
+def _check_negative(sources: Sources, unpaid: Array, is_typed: Array) -> None:
     negative = unpaid < -HALF_CENT
     for segment in np.flatnonzero(negative.any(axis=1)):
         origins = negative[segment]
@@ -192,7 +194,9 @@ def _check_negative(sources: Sources, unpaid: Array) -> None:
             origins=origins_text(origins, sources.triangle.grid),
             amount=-amount,
         )
-        sources.report("negative_unpaid", "warning", segment, detail, amount, int(origins.sum()))
+        is_slight = -amount <= SLIGHT * np.abs(unpaid[segment]).sum()
+        status: Status = "info" if is_slight and not is_typed[segment, origins].any() else "warning"
+        sources.report("negative_unpaid", status, segment, detail, amount, int(origins.sum()))
 
 
 def _check_tail_covers_case(sources: Sources, unpaid: Array, case: Array, reported: Array) -> None:

@@ -200,6 +200,15 @@ def test_negative_unpaid_is_kept_and_flagged():
     selection = selected(paid=[[100, 80], [50]])
     (check,) = found(selection.checks, "negative_unpaid")
     assert check.amount == pytest.approx(-10) and "2002" in check.detail
+    assert check.status == "warning"
+
+
+@pytest.mark.parametrize(("typed", "status"), [(False, "info"), (True, "warning")])
+def test_a_slightly_negative_unpaid_amount_warns_only_if_it_was_typed(typed, status):
+    text = "selection.origins.2002 = {ultimate = 1999, as_of = 2003-12-31, reason = 'Old'}" * typed
+    paid = [[1000, 2000, 1999], [1000, 2000], [1000]]
+    (check,) = found(selected(text, paid=paid).checks, "negative_unpaid")
+    assert (check.status, check.amount) == (status, pytest.approx(-1))
 
 
 def test_net_of_reinsurance_by_origin():
