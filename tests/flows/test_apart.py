@@ -285,3 +285,8 @@ def test_an_event_goes_through_a_whole_close(tmp_path):
     summary, *_, own = load_workbook(workbook).worksheets
     assert any("property [Storm]" in row for row in summary.values)
     assert any("Adjusters" in str(row[0]) for row in own.values)
+    shown = list(load_workbook(workbook, data_only=True).worksheets[0].values)
+    start = next(at for at, row in enumerate(shown) if str(row[0]).startswith("Live methods"))
+    live = {row[0]: row[1] for row in shown[start + 2 : start + 7]}
+    unpaid = project.sql(f"SELECT sum(unpaid) FROM bi.reserves WHERE {mine} '{END}'").item()
+    assert live["Total"] == pytest.approx(live["motor_damage"] + live["property"] + unpaid)

@@ -23,6 +23,7 @@ class SheetPlaces:
     prefix: str
     totals: dict[str, str]  # by the names in RESERVES
     methods: dict[str, tuple[str, float]] = field(default_factory=dict)  # total ultimate, by label
+    is_apart: bool = False
 
 
 def size(segment: Segment) -> int:
@@ -44,7 +45,7 @@ def write_segment(
     heads = words.heads("origin", *RESERVES, "added_tail", "selection")
     origins = report.labels(row["origin"] for row in reserves)
     first = sheet.table(words.name("section", "reserve"), heads, [*origins, words("Total")])
-    if not segment.rows["methods"]:
+    if is_apart := not segment.rows["methods"]:
         # Claims held apart have no working on the sheet, so it says where their figure is from.
         sheet.notes(map(words.message, dict.fromkeys(r["reason"] for r in reserves if r["reason"])))
     # The workings are many pages, and too wide to read on paper.
@@ -67,7 +68,7 @@ def write_segment(
         name: (cell(each.first_row + len(each.ultimate), each.column), float(each.ultimate.sum()))
         for name, each in live.items()
     }
-    return SheetPlaces(sheet.prefix, totals, ends)
+    return SheetPlaces(sheet.prefix, totals, ends, is_apart)
 
 
 def _ratio_triangles(sheet: Sheet, report: Report, words: Words, segment: Segment) -> None:

@@ -126,14 +126,19 @@ def _live_methods(
     for column, label in enumerate(labels, 1):
         values: list[float | None] = []
         for offset, (own, figures) in enumerate(zip(sheets, summary.segments, strict=True)):
-            if own is None or label not in own.methods:
+            if own and own.is_apart:
+                where, ultimate = own.totals["ultimate"], figures["ultimate"]
+            elif own and label in own.methods:
+                where, ultimate = own.methods[label]
+            else:
                 values.append(None)
                 continue
-            where, ultimate = own.methods[label]
             values.append(ultimate - figures[base])
             formula = f"={own.prefix}{where}-{cell(reserves + offset, RESERVES.index(base) + 1)}"
             sheet.formula(first + offset, column, formula, values[-1])
         sheet.total(first, column, values)
+    if any(own and own.is_apart for own in sheets):
+        sheet.notes([words("Claims held apart have their selected figure under every method.")])
 
 
 def _reinsurance(sheet: Sheet, words: Words, summary: overview.Summary) -> None:
