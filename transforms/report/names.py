@@ -170,7 +170,7 @@ NAMES: dict[str, dict[str, str]] = {
     "kind": _as_stored(
         "claims", "exposure", "controls", "rates", "curve", "policies", "life_policies",
         "mortality", "profits", "fund_movements", "indices", "quake_sources", "quake_attenuation",
-        "quake_vulnerability", "buildings", "bond_curves",
+        "quake_vulnerability", "buildings", "bond_curves", "attributes",
     ),
     "check": _as_stored(
         "treaties", "year_ends", "ceded_cells", "net_cash_flows", "roll_forward",
