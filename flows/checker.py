@@ -11,6 +11,7 @@ import subprocess
 import sys
 from contextlib import suppress
 from threading import Lock
+from types import ModuleType
 from typing import IO, TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -40,7 +41,8 @@ def verdict(table: "pl.DataFrame", rules: "tuple[Expectation, ...]") -> "list[Fa
     with _turn:
         if _process and _process.stdin and _process.stdout and _process.poll() is None:
             try:
-                _send((table, rules), _process.stdin)
+                # As Arrow, so that it need not import polars.
+                _send((table.to_arrow(), rules), _process.stdin)
                 return pickle.load(_process.stdout)
             except (OSError, EOFError, pickle.UnpicklingError):
                 _stop(_process)
@@ -68,6 +70,10 @@ def _serve() -> None:
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     # Looking for garbage among new modules is a quarter of the time of importing them.
     gc.disable()
+    # A third of the rest goes to libraries that our rules never call on. It does without the first,
+    # and imports the others for expectations on distributions.
+    sys.modules["sqlalchemy"] = None  # type: ignore[assignment]
+    sys.modules.update({name: ModuleType(name) for name in ("altair", "scipy", "scipy.stats")})
     from schemas.suites import batch_definition, run_suite
 
     batch_definition()

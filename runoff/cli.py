@@ -1,7 +1,5 @@
 """The `runoff` command. Commands import what they need when they run, to start fast."""
 
-import atexit
-import gc
 import os
 import sys
 from itertools import pairwise
@@ -14,6 +12,7 @@ from flows.language import choose_language
 from runoff import __version__
 from runoff.commands import audit, ingest, operate, project, refresh, report, review, triangle
 from runoff.console import say
+from runoff.process import tune_process
 from runoff.usage import Command, Group, usage_error
 from schemas.errors import RunoffError
 from schemas.layers import settings_files
@@ -70,12 +69,7 @@ def runoff(
 
 def main(arguments: list[str] | None = None) -> None:
     if arguments is None:
-        # The process is ours. By default, Python spends a quarter of every import and most of its
-        # exit looking for garbage among the libraries' own objects.
-        gc.set_threshold(50_000)
-        atexit.register(gc.freeze)
-        # The matrices are small. Threads of their own would spin, and starve those of the methods.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        tune_process()
     for stream in (sys.stdout, sys.stderr):
         # Windows would write redirected output in a code page that lacks many letters.
         if hasattr(stream, "reconfigure"):

@@ -4,9 +4,10 @@
 """
 
 from collections.abc import Callable
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
-import polars as pl
+if TYPE_CHECKING:
+    import polars as pl
 
 HALF_A_CENT = 0.005
 
@@ -25,4 +26,4 @@ class Failure(NamedTuple):
     rows: list[int]  # empty where it fails with no row to blame
 
 
-Judge = Callable[[pl.DataFrame, tuple[Expectation, ...]], list[Failure]]
+Judge = Callable[["pl.DataFrame", tuple[Expectation, ...]], list[Failure]]

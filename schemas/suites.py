@@ -2,13 +2,12 @@
 
 import os
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
 
 import great_expectations as gx
 import numpy as np
-import polars as pl
 from great_expectations.data_context.types import base
 from great_expectations.execution_engine import PandasExecutionEngine
 from great_expectations.expectations.expectation import MulticolumnMapExpectation
@@ -18,6 +17,10 @@ from great_expectations.expectations.metrics.map_metric_provider import (
 )
 
 from schemas.expectations import HALF_A_CENT, Expectation, Failure
+
+if TYPE_CHECKING:
+    import polars as pl
+    import pyarrow as pa
 
 # Of the largest term. Terms are themselves sums and differences of floats.
 PRECISION = 1e-12
@@ -42,7 +45,7 @@ class ExpectMulticolumnValuesToAddUp(MulticolumnMapExpectation):
     success_keys = ("signs", "mostly")
 
 
-def run_suite(table: pl.DataFrame, rules: tuple[Expectation, ...]) -> list[Failure]:
+def run_suite(table: "pl.DataFrame | pa.Table", rules: tuple[Expectation, ...]) -> list[Failure]:
     batch = batch_definition().get_batch({"dataframe": table.to_pandas()})
     failed = {
         result.expectation_config.meta["rule"]: result
