@@ -21,7 +21,7 @@ from transforms.methods.shared.columns import zero_if_tiny
 from transforms.methods.shared.fit import misfit
 from transforms.methods.shared.logs import left_out_note
 from transforms.methods.shared.poisson import TOO_FEW_CELLS
-from transforms.methods.shared.regression import regress
+from transforms.methods.shared.regression import Terms, regress
 
 EVERY: Final = "every"
 
@@ -67,7 +67,7 @@ class TrendOptions(Section):
 
 @dataclass(frozen=True)
 class _Design:
-    terms: Array  # (O, A, P) of the levels, then the development trends, then the calendar trends
+    terms: Terms  # of the development trends, then the levels, then the calendar trends
     known_part: Array  # (O, A) what the stated inflation adds to the logarithms
     level_of: Array  # (O,) positions among the P
     development_of: Array  # (A-1,)
@@ -188,15 +188,14 @@ def _design(grid: Grid, options: TrendOptions) -> _Design:
     level_of = np.searchsorted(levels, starts, side="right") - 1
     stated = options.inflation is not None
     parts = [
-        np.eye(len(levels))[level_of][:, None],
-        _years_in_each(grid.ages, turns)[None],
+        np.eye(len(levels))[level_of][:, None].repeat(len(grid.ages), axis=1),
         _years_in_each(np.minimum(months, now) if stated else months, shifts),
     ]
     return _Design(
-        np.concatenate([np.broadcast_to(x, (*grid.shape, x.shape[2])) for x in parts], axis=2),
+        Terms(_years_in_each(grid.ages, turns), np.concatenate(parts, axis=2)),
         np.maximum(months - now, 0) / 12 * np.log1p(options.inflation or 0),
-        level_of,
-        len(levels) + np.searchsorted(turns, grid.ages[1:]) - 1,
+        len(turns) + level_of,
+        np.searchsorted(turns, grid.ages[1:]) - 1,
         len(levels) + len(turns) + np.searchsorted(shifts, diagonals[1:]) - 1,
         no_level + no_turn + no_shift,
     )
