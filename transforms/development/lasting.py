@@ -23,8 +23,8 @@ def diagonal_keys(grid: Grid) -> list[str]:
 
 def link_span(grid: Grid, link: int) -> Span:
     """Past the last link comes the tail, which is tied to today's last age."""
-    ends = [*grid.ages.tolist(), OPEN]
-    return Span(ends[link], ends[link + 1])
+    ages = grid.ages
+    return Span(int(ages[link]), int(ages[link + 1]) if link + 1 < len(ages) else OPEN)
 
 
 def entangled(link: int, typed: Collection[Span], grid: Grid) -> range:
@@ -32,11 +32,10 @@ def entangled(link: int, typed: Collection[Span], grid: Grid) -> range:
 
     A typed factor cannot be split, so to change one of these links the others must be typed anew.
     """
-    spans = [link_span(grid, each) for each in range(len(grid.ages))]
     first = last = link
-    while any(each.start < spans[first].start < each.end for each in typed) and first:
+    while any(each.start < link_span(grid, first).start < each.end for each in typed) and first:
         first -= 1
-    while any(each.start < spans[last].end < each.end for each in typed):
+    while any(each.start < link_span(grid, last).end < each.end for each in typed):
         last += 1
     return range(first, last + 1)
 

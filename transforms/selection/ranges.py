@@ -1,6 +1,7 @@
 """Percentiles of the unpaid amount, for each origin, each segment and their total."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
@@ -20,6 +21,8 @@ from transforms.selection.open_cases import to_ultimate
 
 PERCENTILES = np.array([*range(1, 100), 99.5])
 SCORES = normal_scores(PERCENTILES / 100)
+FAR = 4.0
+FAR_SCORES = np.r_[SCORES[0] - FAR, SCORES, SCORES[-1] + FAR]
 RANGE_COLUMNS = pl.Schema(
     {
         "segment": pl.String,
@@ -140,14 +143,16 @@ def total_range_rows(
     for (currency,), book in ordered.group_by("currency", maintain_order=True):
         everyone = set(book["segment"].unique())
         everyone.update(*(each.segments for each in triangles if each.currency == currency))
-        for (method,), part in book.group_by("method", maintain_order=True):
-            segments = part["segment"].gather_every(len(PERCENTILES)).to_list()
-            unpaid = part["unpaid"].to_numpy().reshape(len(segments), -1)
+        parts = book.partition_by("method")
+        names = [each["segment"].gather_every(len(PERCENTILES)).to_list() for each in parts]
+        unpaid = [each["unpaid"].to_numpy().reshape(-1, len(PERCENTILES)) for each in parts]
+        totals = _totals(names, unpaid, settings.correlation, seed)
+        for part, segments, amounts in zip(parts, names, totals, strict=True):
             total = {
                 "currency": currency,
-                "method": method,
+                "method": part["method"][0],
                 "percentile": PERCENTILES,
-                "unpaid": _total(segments, unpaid, settings.correlation, seed),
+                "unpaid": amounts,
                 "segments": len(segments),
                 "note": held(_note(settings.correlation, sorted(everyone.difference(segments)))),
             }
@@ -155,19 +160,37 @@ def total_range_rows(
     return pl.concat(frames)
 
 
-def _total(segments: list[str], unpaid: Array, correlation: float, seed: int) -> Array:
-    uncertain = np.flatnonzero(unpaid[:, -1] > unpaid[:, 0])
-    if len(uncertain) <= 1 or correlation == 1:
-        return unpaid.sum(axis=0)
-    draws = int(np.clip(DRAWS // len(uncertain), FEWEST_DRAWS, MOST_DRAWS))
-    common = _strata(draws) * np.sqrt(correlation)
-    scores, outcomes = _extended(unpaid)
-    total = np.full(draws, np.delete(unpaid[:, 0], uncertain).sum())
-    for each in uncertain:
-        name = int.from_bytes(hashlib.sha256(segments[each].encode()).digest()[:8])
-        own = np.random.default_rng([seed, name]).standard_normal(draws)
-        total += np.interp(common + np.sqrt(1 - correlation) * own, scores, outcomes[each])
-    return percentiles_of(total, PERCENTILES)
+def _totals(
+    names: list[list[str]], unpaid: list[Array], correlation: float, seed: int
+) -> list[Array]:
+    """For each method, from its segments' names and percentiles. They share a segment's draws."""
+    drawn: dict[int, Array] = {}
+    users: dict[tuple[str, int], list[tuple[Array, Array]]] = defaultdict(list)
+    for method, (segments, amounts) in enumerate(zip(names, unpaid, strict=True)):
+        uncertain = np.flatnonzero(amounts[:, -1] > amounts[:, 0])
+        if len(uncertain) > 1 and correlation < 1:
+            draws = int(np.clip(DRAWS // len(uncertain), FEWEST_DRAWS, MOST_DRAWS))
+            drawn[method] = np.full(draws, np.delete(amounts[:, 0], uncertain).sum())
+            for each, outcomes in zip(uncertain, _extended(amounts[uncertain]), strict=True):
+                users[segments[each], draws].append((drawn[method], outcomes))
+    for (segment, draws), summed in sorted(users.items()):
+        below, past = _places(segment, draws, correlation, seed)
+        for total, outcomes in summed:
+            total += outcomes[below] + np.diff(outcomes, append=outcomes[-1])[below] * past
+    return [
+        percentiles_of(drawn[method], PERCENTILES) if method in drawn else amounts.sum(axis=0)
+        for method, amounts in enumerate(unpaid)
+    ]
+
+
+def _places(segment: str, draws: int, correlation: float, seed: int) -> tuple[Array, Array]:
+    """For each of a segment's draws: which of `FAR_SCORES` is below it, and how far to the next."""
+    name = int.from_bytes(hashlib.sha256(segment.encode()).digest()[:8])
+    own = np.random.default_rng([seed, name]).standard_normal(draws)
+    scores = np.sqrt(correlation) * _strata(draws) + np.sqrt(1 - correlation) * own
+    place = np.interp(scores, FAR_SCORES, np.arange(len(FAR_SCORES)))
+    below = place.astype(np.intp)
+    return below, place - below
 
 
 @lru_cache(maxsize=4)
@@ -177,12 +200,11 @@ def _strata(draws: int) -> Array:
     return np.concatenate([half, [0] * (draws % 2), -half[::-1]])
 
 
-def _extended(unpaid: Array) -> tuple[Array, Array]:
+def _extended(unpaid: Array) -> Array:
     """The percentiles with their outermost slopes carried on, so that no tail is cut off."""
-    far = 4.0
     slopes = np.diff(unpaid, axis=1) / np.diff(SCORES)
-    low, high = unpaid[:, 0] - far * slopes[:, 0], unpaid[:, -1] + far * slopes[:, -1]
-    return np.r_[SCORES[0] - far, SCORES, SCORES[-1] + far], np.column_stack([low, unpaid, high])
+    low, high = unpaid[:, 0] - FAR * slopes[:, 0], unpaid[:, -1] + FAR * slopes[:, -1]
+    return np.column_stack([low, unpaid, high])
 
 
 def _note(correlation: float, left_out: list[str]) -> Message:
