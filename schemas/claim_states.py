@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 
+import numpy as np
 import polars as pl
 
 from schemas.run_key import KEYS
@@ -40,12 +42,60 @@ class ClaimStates:
 
     def known_at(self, day: date) -> "ClaimStates":
         """What a project would hold that had only the rows up to the end of that month."""
-        claims = self.claims.filter(pl.col("first_month") <= day)
-        then = self.earlier.filter(pl.col("until") > day).unique("claim", keep="first")
-        if then.height:
-            claims = claims.update(then.drop("until"), on="claim", include_nulls=True)
-        return ClaimStates(
-            claims,
-            self.states.filter(pl.col("month") <= day),
-            self.earlier.filter(pl.col("until") <= day),
-        )
+        claims = _until(self.claims, "first_month", day)
+        if (then := self._attributes_at(day)).height:
+            claims = claims.update(then, on="claim", include_nulls=True)
+        states, earlier = _until(self.states, "month", day), _until(self.earlier, "until", day)
+        return ClaimStates(claims, states, earlier)
+
+    def digest_at(self, day: date) -> int:
+        """Equal for two ledgers with the same claims, attributes and states up to that month."""
+        claims, states = self._hashes
+        total = _sum_until(claims, self.claims["first_month"], day)
+        total += _sum_until(states, self.states["month"], day)
+        if (then := self._attributes_at(day)).height:
+            now = self.claims.join(then, on="claim", how="semi")
+            for sign, rows in ((-1, now), (1, now.update(then, on="claim", include_nulls=True))):
+                total += sign * _sum_until(_hashed(rows.drop("claim")), rows["first_month"], day)
+        return total % 2**64
+
+    def _attributes_at(self, day: date) -> pl.DataFrame:
+        """Of the claims whose attributes have changed since."""
+        then = self.earlier.filter(pl.col("until") > day)
+        return then.unique("claim", keep="first").drop("until")
+
+    @cached_property
+    def _hashes(self) -> tuple[np.ndarray, np.ndarray]:
+        """A claim's number changes as later claims are loaded, and its key does not."""
+        numbers = self.claims["claim"].to_numpy()
+        keys = np.zeros(numbers.max(initial=0) + 1, dtype=np.int64)
+        keys[numbers] = self.claims["claim_key"].to_numpy()
+        keyed = self.states.with_columns(claim=keys[self.states["claim"].to_numpy()])
+        return _hashed(self.claims.drop("claim")), _hashed(keyed)
+
+
+def latest_states(states: pl.DataFrame, day: date) -> pl.DataFrame:
+    """Each claim's last, up to the end of that month."""
+    is_known = states["month"] <= day
+    goes_on = (states["claim"] == states["claim"].shift(-1)) & is_known.shift(-1)
+    return states.filter(is_known & ~goes_on.fill_null(False))
+
+
+def _until(rows: pl.DataFrame, column: str, day: date) -> pl.DataFrame:
+    """Most valuations are at the ledger's end, and need no copy."""
+    is_known = rows[column] <= day
+    return rows if is_known.all() else rows.filter(is_known)
+
+
+def _hashed(rows: pl.DataFrame) -> np.ndarray:
+    """One number a row. Column by column takes a fraction of the time of `hash_rows`."""
+    found = np.zeros(rows.height, dtype=np.uint64)
+    for column in rows:
+        found ^= column.hash().to_numpy()
+        found *= np.uint64(0x9E3779B97F4A7C15)
+        found ^= found >> np.uint64(32)
+    return found
+
+
+def _sum_until(hashes: np.ndarray, months: pl.Series, day: date) -> int:
+    return int(hashes.sum(where=(months <= day).to_numpy()))

@@ -32,6 +32,11 @@ class Cover:
             self, claims=self.claims[keep], year=self.year[keep], event=event, share=share
         )
 
+    def among(self, is_chosen: Array) -> "Cover":
+        """Its part of some of the claims, by their positions among those."""
+        own = self.take(np.flatnonzero(is_chosen[self.claims]))
+        return replace(own, claims=np.flatnonzero(is_chosen).searchsorted(own.claims))
+
 
 def in_scope(treaty: Treaty) -> pl.Expr:
     """The claims of its segments, currency and origins."""

@@ -17,6 +17,14 @@ from transforms.reinsurance.terms import Late, Losses
 from transforms.technical.indices import Indices
 
 
+def positions(claims: pl.DataFrame) -> Array:
+    """From a claim's number to its row. Stand-ins have no number, and come last."""
+    numbers = claims["claim"].drop_nulls().to_numpy()
+    position = np.zeros(numbers.max(initial=0) + 1, dtype=np.intp)
+    position[numbers] = np.arange(len(numbers))
+    return position
+
+
 class History:
     """It only moves forward. Each array has a value for each row of `claims`."""
 
@@ -24,9 +32,7 @@ class History:
         self, claims: pl.DataFrame, states: pl.DataFrame, covers: Sequence[Cover], indices: Indices
     ) -> None:
         self.paid, self.reported = np.zeros(claims.height), np.zeros(claims.height)
-        numbers = claims["claim"].drop_nulls().to_numpy()
-        self._position = np.zeros(numbers.max(initial=0) + 1, dtype=np.intp)
-        self._position[numbers] = np.arange(len(numbers))
+        self._position = positions(claims)
         by_month = states.drop("expense", "is_closed").partition_by("month")
         self._to_come = sorted(by_month, key=lambda rows: rows["month"][0], reverse=True)
         self._indexed = [each for each in covers if each.treaty.index_base and len(each.claims)]

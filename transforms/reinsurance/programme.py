@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from schemas.claim_states import latest_states
 from schemas.settings.treaties import Treaty
 from transforms.core.grid import Array
-from transforms.core.months import month_numbers, month_start, month_starts
+from transforms.core.months import month_start
+from transforms.reinsurance.changes import monthly_changes
 from transforms.reinsurance.cover import covers
 from transforms.reinsurance.history import History
-from transforms.reinsurance.ibnr import CELL, at_ultimate, group_numbers, with_stand_ins
-from transforms.reinsurance.terms import Losses, recover
+from transforms.reinsurance.ibnr import CELL, Alike, at_ultimate, group_numbers, with_stand_ins
+from transforms.reinsurance.terms import recover
 from transforms.technical.indices import Indices
 from transforms.triangles.periods import Periods
 
@@ -43,39 +45,34 @@ def cede(
 
     `named` are the lines whose claims were listed by id. With no `ibnr`, there are only changes.
     """
-    origin = month_starts(periods.origin(month_numbers("accident_month")))
-    insured = list({each.sum_insured for each in treaties if each.kind == "surplus"})
-    claims = claims.with_columns(origin=origin)
+    alike = Alike.of(claims, periods)
     if ibnr is not None:
-        claims = with_stand_ins(claims, ibnr, insured)
-    claims = claims.with_columns(is_named=pl.col("line").is_in(list(named)))
-    home = group_numbers(claims, *HOME)
-    homes = claims.select(HOME).unique(maintain_order=True)
+        empty = ibnr.select(CELL).join(alike.rows, on=CELL, how="anti")
+        if empty.height:
+            insured = list({each.sum_insured for each in treaties if each.kind == "surplus"})
+            claims, alike = with_stand_ins(claims, alike, empty, insured)
+    homes = alike.rows.select(HOME).unique(maintain_order=True)
+    home = group_numbers(alike.rows, *HOME)[alike.number]
     programme = covers(treaties, claims, periods.settings)
-    history = History(claims, states, programme, indices)
-
-    def by_home(amount: Array | None, at: Array | slice = slice(None)) -> Array:
-        if amount is None or not len(amount):
-            return np.zeros(homes.height)
-        return np.bincount(home[at], amount, homes.height)
-
-    def ceded_and_net(losses: Losses) -> Array:
-        recoveries, left = recover(programme, losses)
-        return np.stack([sum(by_home(r.amount, r.claims) for r in recoveries), by_home(left)])
-
-    to_date = []
-    for month in months:
-        history.move_to(month)
-        to_date.append([ceded_and_net(history.losses(x)) for x in (history.paid, history.reported)])
-    changes = _changes(homes, months, np.array(to_date))
+    changes = pl.DataFrame()
+    if months:
+        steps = monthly_changes(programme, claims, states, indices, months, home, homes.height)
+        changes = _change_rows(homes, months, steps)
     if ibnr is None:
         return Cession(pl.DataFrame(), changes)
+
+    def by_home(amount: Array | None, at: Array) -> Array:
+        if amount is None or not len(amount):
+            return np.zeros(homes.height)
+        return np.bincount(at, amount, homes.height)
+
+    # Only an index clause asks when the amounts were paid.
+    if not any(each.index_base for each in treaties):
+        states = latest_states(states, periods.as_of).with_columns(month=month_start(periods.month))
+    history = History(claims, states, programme, indices)
     history.move_to(periods.month)
-    cells = homes.select(CELL).unique(maintain_order=True)
-    gross = cells.join(ibnr, on=CELL, how="left", maintain_order="left")["ibnr"].fill_null(0)
-    cell = group_numbers(homes, *CELL)[home]
     paid, reported = history.paid, history.reported
-    ultimate, late = at_ultimate(claims, paid, reported, cell, gross.to_numpy(), periods.month)
+    ultimate, late = at_ultimate(alike, paid, reported, ibnr, named, periods.month)
     columns: list[dict[str, Array]] = [{} for _ in programme]
     for name, losses in (
         ("paid", history.losses(paid)),
@@ -83,8 +80,9 @@ def cede(
         ("ultimate", history.losses(ultimate, late)),
     ):
         for own, each in zip(columns, recover(programme, losses)[0], strict=True):
-            own[name] = by_home(each.amount, each.claims)
-            own[f"premium_{name}"] = by_home(each.reinstatement_premium, each.claims)
+            at = home[each.claims]
+            own[name] = by_home(each.amount, at)
+            own[f"premium_{name}"] = by_home(each.reinstatement_premium, at)
     totals = pl.concat(
         homes.select(CELL)
         .with_columns(treaty=pl.lit(cover.treaty.name), **own)
@@ -96,11 +94,7 @@ def cede(
     return Cession(totals, changes)
 
 
-def _changes(homes: pl.DataFrame, months: Sequence[int], to_date: Array) -> pl.DataFrame:
-    """`to_date` is month × measure × basis × home."""
-    if not months:
-        return pl.DataFrame()
-    steps = np.diff(to_date, axis=0, prepend=0)
+def _change_rows(homes: pl.DataFrame, months: Sequence[int], steps: Array) -> pl.DataFrame:
     month, basis, home = np.nonzero(steps.any(axis=1))
     return homes.select("line", "currency", "accident_month")[home].with_columns(
         month=pl.Series([month_start(each) for each in months]).gather(month),

@@ -66,8 +66,6 @@ def inputs_digest(inputs: Inputs, as_of: date) -> str:
     frames["negatives"] = ledger.negatives.filter(pl.col("month") <= as_of)
     if ledger.calendar.height:
         frames["calendar"] = ledger.calendar.filter(pl.col("month") <= as_of)
-    if inputs.claims:
-        frames |= _claims_by_key(inputs.claims.known_at(as_of))
     for name, rows in inputs.tables.items():
         if name == "exposure":
             # Whether later periods follow decides how one that is still under way is read.
@@ -78,16 +76,12 @@ def inputs_digest(inputs: Inputs, as_of: date) -> str:
             rows = rows.filter(pl.col("month") <= as_of)
         frames[name] = rows
     digest = hashlib.sha256(str(ledger.opening_date).encode())
+    if inputs.claims:
+        digest.update(str(inputs.claims.digest_at(as_of)).encode())
     for name, rows in frames.items():
         if rows.height:
             digest.update(name.encode() + rows.hash_rows().sort().to_numpy().tobytes())
     return digest.hexdigest()[:16]
-
-
-def _claims_by_key(known: ClaimStates) -> dict[str, pl.DataFrame]:
-    """A claim's number changes as later claims are loaded, and its key does not."""
-    states = known.states.join(known.claims.select("claim", "claim_key"), on="claim")
-    return {"claims": known.claims.drop("claim"), "states": states.drop("claim")}
 
 
 def has_month(inputs: Inputs, as_of: date) -> bool:

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from datetime import date
 
+import numpy as np
 import polars as pl
 
-from schemas.claim_states import UNITS, ClaimStates
+from schemas.claim_states import UNITS, ClaimStates, latest_states
 from schemas.run_key import KEYS
 
 MOST_CLAIMS = 10
@@ -20,7 +21,8 @@ def largest_moves(
     `restated` is empty, or has the claims with rows booked late: as the opening run saw them, and
     as they are now. So such a row is a move, as it is in the roll-forward.
     """
-    rows = _ends(today, today, opening, closing)
+    moving = _moving(today, opening, closing)
+    rows = _ends(moving, moving, opening, closing)
     if restated:
         keys = pl.concat(each.claims.select("claim_key") for each in restated)
         others = rows.join(keys, on="claim_key", how="anti")
@@ -39,6 +41,17 @@ def largest_moves(
     )
 
 
+def _moving(ledger: ClaimStates, opening: date, closing: date) -> ClaimStates:
+    """Those with a state in between."""
+    claims, states = ledger.claims, ledger.states
+    moved = states["claim"].filter((states["month"] > opening) & (states["month"] <= closing))
+    is_moving = np.zeros(claims["claim"].to_numpy().max(initial=0) + 1, dtype=bool)
+    is_moving[moved.to_numpy()] = True
+    return ClaimStates(
+        *(each.filter(is_moving[each["claim"].to_numpy()]) for each in (claims, states))
+    )
+
+
 def _ends(then: ClaimStates, now: ClaimStates, opening: date, closing: date) -> pl.DataFrame:
     before = _totals(then, opening).with_columns(-pl.col("paid"))
     after = _totals(now, closing).rename({"reported": "closing_reported"})
@@ -47,7 +60,6 @@ def _ends(then: ClaimStates, now: ClaimStates, opening: date, closing: date) -> 
 
 
 def _totals(claims: ClaimStates, day: date) -> pl.DataFrame:
-    states = claims.states.select("claim", "paid", "reported").filter(claims.states["month"] <= day)
-    latest = states.filter(pl.col("claim").ne_missing(pl.col("claim").shift(-1)))
+    latest = latest_states(claims.states, day).select("claim", "paid", "reported")
     named = claims.claims.filter(pl.col("claim_key") >= 0).select("claim", *CLAIM, "accident_date")
     return named.join(latest, on="claim").drop("claim")
