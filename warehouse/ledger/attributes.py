@@ -1,5 +1,6 @@
 """Each claim's attributes at any load, and the months in which they changed."""
 
+import numpy as np
 import polars as pl
 
 from schemas.attributes import ATTRIBUTES, column_of
@@ -29,9 +30,13 @@ def with_attributes(
         )
         raise DataError(joined([fault[1], remedy]))
 
+    by_segment = bool(ledger.claims_by_segment)
+
     def said(query: str, name: str) -> pl.DataFrame:
-        rows = select(con, query, load=load, name=name, currency=ledger.currency)
-        return _by_claim(rows, claims, bool(ledger.claims_by_segment))
+        rows = select(
+            con, query, load=load, name=name, currency=ledger.currency, by_segment=by_segment
+        )
+        return _by_claim(rows, claims, by_segment)
 
     for name in settings.input.attributes:
         told = said("attributes_told", name)
@@ -69,11 +74,17 @@ def with_ids(con: Connection, claims: pl.DataFrame) -> pl.DataFrame:
 
 
 def _by_claim(rows: pl.DataFrame, claims: pl.DataFrame, by_segment: bool) -> pl.DataFrame:
-    keys = ["currency", "segment"] if by_segment else ["currency"]
-    return (
-        rows.lazy()
-        .join(claims.lazy().select("claim", "claim_key", *keys), on="claim_key")
-        .filter(pl.col(key).is_null() | (pl.col(key) == pl.col(f"{key}_right")) for key in keys)
-        .select("claim", "since", "first_day", "last_day", "value", "line", "turn")
-        .collect()
-    )
+    """Each row beside each claim that has its key, and its currency and segment if it says them."""
+    keys, wanted = claims["claim_key"].to_numpy(), rows["claim_key"].to_numpy()
+    # The claims are in the order of their keys, which are dense enough to count in an array.
+    low, high = min(keys.min(initial=0), wanted.min(initial=0)), wanted.max(initial=0)
+    counts = np.bincount(keys - low, minlength=high - low + 1)
+    first, count = (counts.cumsum() - counts)[wanted - low], counts[wanted - low]
+    if (count != 1).any():
+        row = np.repeat(np.arange(rows.height), count)
+        rows, first = rows[row], first[row] + np.arange(len(row)) - (count.cumsum() - count)[row]
+    rows = rows.hstack([pl.Series("claim", first, pl.UInt32)])
+    for name in ("currency", "segment") if by_segment else ("currency",):
+        if not (is_own := (rows[name] == claims[name][rows["claim"]]).fill_null(True)).all():
+            rows = rows.filter(is_own)
+    return rows.drop("claim_key", "segment", "currency")

@@ -29,6 +29,7 @@ TABLES = ("claim_homes", "claim_states")
 
 def claim_states(con: Connection, settings: Settings, last_load: int | None = None) -> ClaimStates:
     """As they stood after `last_load`. This works on a read-only connection."""
+    run(con, "macros")
     load = or_latest(con, last_load)
     rules = rules_at(con, settings, load)
     kept, buckets = _kept_at(con, rules), list[Tables]()
@@ -47,6 +48,7 @@ def claim_states(con: Connection, settings: Settings, last_load: int | None = No
 
 def follow_claims(con: Connection, settings: Settings, load: int, everything: bool) -> ClaimStates:
     """All of them, or those in the temporary table `wanted`. They have no attributes."""
+    run(con, "macros")
     rules = rules_at(con, settings, load)
     return _numbered(con, settings, rules, list(_follow(con, rules, load, everything)))
 
@@ -57,6 +59,7 @@ def update_states(con: Connection, settings: Settings) -> None:
     rules = rules_at(con, settings, load)
     if (kept := _kept_at(con, rules)) == load:
         return
+    run(con, "macros")
     with transaction(con):
         _find_touched(con, rules, kept, load)
         make_room(con, rules, kept, load)
@@ -92,13 +95,11 @@ def _kept_at(con: Connection, rules: CellRules) -> int | None:
 
 
 def _find_touched(con: Connection, rules: CellRules, kept: int | None, load: int) -> None:
-    run(con, "macros")
     if kept is not None:
         run(con, "touched", earlier=min(kept, load), later=max(kept, load), currency=rules.currency)
 
 
 def _follow(con: Connection, rules: CellRules, load: int, everything: bool) -> Iterator[Tables]:
-    run(con, "macros")
     number_books(con, rules)
     books = con.sql("SELECT book, segment, currency FROM books").pl()
     for _, tables in followed(con, rules, load, month_end_states, everything):
@@ -142,5 +143,7 @@ def _in_order(rows: pl.DataFrame, *keys: str) -> pl.DataFrame:
     for key in (rows[name].to_physical().to_numpy() for name in keys):
         place *= int(key.max()) - int(key.min()) + 1
         place += key - key.min()
-    rows = rows.rechunk()
-    return rows if (place[1:] > place[:-1]).all() else rows[place.argsort(kind="stable")]
+    if (place[1:] > place[:-1]).all():
+        return rows.rechunk()
+    order = pl.Series(place.argsort(kind="stable"), dtype=pl.UInt32)
+    return pl.DataFrame([column.rechunk()[order] for column in rows])

@@ -2,19 +2,43 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import polars as pl
 
 from schemas.claim_states import EARLIER
+from transforms.triangles.claims.moves import NEVER, as_dates, month_of
 
 SINCE, VALUE = pl.col("since"), pl.col("value")
 
 
 def changes(told: pl.DataFrame, listed: pl.DataFrame) -> pl.DataFrame:
-    """claim, month and value: one attribute, whenever it changes, in the order of months.
+    """claim, month and value: one attribute, whenever it changes. A claim's rows are in order.
 
     `told` is from files of claims, and `listed` from tables of attributes, which outrank them.
     Each has claim, since, first_day, last_day, value, line, and its load's `turn`.
     """
+    claim = told["claim"].to_numpy().astype(np.intp)
+    row = np.full(claim.max(initial=0) + 1, -1)
+    row[claim] = np.arange(told.height)
+    # Of most claims every row says the same, and then all that matters is which was first.
+    values, is_open = told["value"], np.zeros(len(row), dtype=bool)
+    rivals = _rival_spellings(pl.concat([values, listed["value"]]))
+    is_open[claim[(values.ne_missing(values[row[claim]]) | _is_any(values, rivals)).to_numpy()]] = (
+        True
+    )
+    is_open[listed["claim"].filter(listed["claim"] < len(row)).to_numpy()] = True
+    days = told["since"].to_physical().to_numpy()
+    first = np.full(len(row), NEVER, dtype=days.dtype)
+    np.minimum.at(first, claim, days)
+    plain = np.flatnonzero((row >= 0) & ~is_open)
+    settled = pl.DataFrame(
+        {"claim": plain, "month": as_dates(month_of(first[plain])), "value": values[row[plain]]},
+        schema_overrides={"claim": told["claim"].dtype},
+    )
+    return pl.concat([settled.drop_nulls(), _weighed(told.filter(is_open[claim]), listed)])
+
+
+def _weighed(told: pl.DataFrame, listed: pl.DataFrame) -> pl.DataFrame:
     told, listed = _standing(told), _standing(listed)
     if listed.height:
         taken = listed.group_by("claim").agg(taken=SINCE.min())
@@ -37,16 +61,16 @@ def spells(
     ends = [EARLIER.to_frame()]
     for name, rows in changed.items():
         is_latest = (pl.col("claim") != pl.col("claim").shift(-1)).fill_null(True)
-        latest = rows.filter(is_latest).select("claim", VALUE.alias(name))
-        claims = claims.join(latest, on="claim", how="left", maintain_order="left")
-        late = rows.filter(pl.col("month") > claims["first_month"].gather(rows["claim"]))
+        latest = rows.filter(is_latest)
+        row = np.full(claims.height, latest.height)
+        row[latest["claim"].to_numpy()] = np.arange(latest.height)
+        claims = claims.hstack([latest["value"].extend_constant(None, 1)[row].alias(name)])
+        late = rows.filter(rows["month"] > claims["first_month"][rows["claim"]])
         ends.append(late.select("claim", until="month"))
     earlier = pl.concat(ends).unique().sort("claim", "until")
     for name, rows in changed.items():
         earlier = earlier.join_asof(
-            rows.join(earlier, on="claim", how="semi", maintain_order="left").rename(
-                {"value": name}
-            ),
+            rows.filter(_is_any(rows["claim"], earlier["claim"])).rename({"value": name}),
             left_on="until",
             right_on="month",
             by="claim",
@@ -83,3 +107,14 @@ def _one_spelling(rows: pl.DataFrame) -> pl.DataFrame:
     spellings = spellings.with_columns(first=VALUE.first().over(spelling_key(VALUE)))
     others = spellings.filter(pl.col("first") != VALUE)
     return rows.with_columns(VALUE.replace(others["value"], others["first"]))
+
+
+def _rival_spellings(values: pl.Series) -> pl.Series:
+    spellings = values.unique().drop_nulls().to_frame()
+    return spellings.filter(spelling_key(VALUE).is_duplicated()).to_series()
+
+
+def _is_any(values: pl.Series, among: pl.Series) -> pl.Series:
+    if among.is_empty():
+        return pl.repeat(False, len(values), eager=True)
+    return values.is_in(among.implode()).fill_null(False)

@@ -74,15 +74,15 @@ def in_order(rows: pl.DataFrame) -> Moves:
         claims.min(np.maximum(each, later))
         for each in (book, accident, column("report_date", NEVER))
     )
-    accident_month = _month_of(home_accident)
-    month = np.maximum(_month_of(day), claims.spread(accident_month))
+    accident_month = month_of(home_accident)
+    month = np.maximum(month_of(day), claims.spread(accident_month))
     homes = pl.DataFrame({"claim_key": claim_key[claims.first]}).with_columns(
         part=part[claims.first],
         book=home_book,
         accident_date=as_dates(home_accident),
         accident_month=as_dates(accident_month),
         first_month=as_dates(month[claims.first]),
-        report_month=as_dates(np.maximum(_month_of(np.minimum(told, first_day)), accident_month)),
+        report_month=as_dates(np.maximum(month_of(np.minimum(told, first_day)), accident_month)),
     )
     kind, paid, reported, expense = map(column, ("kind", "paid", "reported", "expense"))
     _refuse_too_large(claims, [paid, reported, expense])
@@ -107,8 +107,10 @@ def _whole(column: pl.Series) -> pl.Series:
     return numbers.cast(pl.Int64) if column.dtype.is_decimal() else numbers
 
 
-def _month_of(days: Array) -> Array:
+def month_of(days: Array) -> Array:
     """Looking a day up is far quicker than the calendar's arithmetic on each row."""
+    if not len(days):
+        return days
     first = days.min()
     every = np.arange(first, days.max() + 1).astype("datetime64[D]")
     return every.astype("datetime64[M]").astype("datetime64[D]").astype(np.int32)[days - first]

@@ -13,7 +13,8 @@ own_rows AS (
     WHERE claim_key < 0
 )
 SELECT
-    claim_key, segment, coalesce(currency, $currency) AS currency, since, first_day, last_day,
+    claim_key, CASE WHEN $by_segment THEN segment END AS segment,
+    coalesce(currency, $currency) AS currency, since, first_day, last_day,
     value, line, (position::BIGINT << 24) + added_by AS turn
 FROM (
     FROM told WHERE claim_key IS NOT NULL
