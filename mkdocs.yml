@@ -34,6 +34,8 @@ nav:
   - Start:
       - Contents: README.md
       - install.md
+      - Tutorial: tutorial.md
+      - Tutorial en español: es/tutorial.md
       - glossary.md
       - es/glosario.md
   - How to:

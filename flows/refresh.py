@@ -170,6 +170,8 @@ def check_lines(checks: Sequence[Check]) -> list[Message]:
 
 def _line(check: Check) -> Message:
     about = ", ".join(each for each in (check.segment, check.measure) if each)
+    if check.detail.startswith(f"{check.segment}: "):
+        about = ""
     return joined([f"[{check.name}] {about}:" if about else f"[{check.name}]", check.detail])
 
 

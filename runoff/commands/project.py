@@ -1,7 +1,7 @@
 """`runoff demo`, `init` and `sql`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -18,6 +18,10 @@ def demo(
         Path | None, typer.Argument(help=Message("Where to make it [default: runoff-demo]."))
     ] = None,
     project: Annotated[Path | None, typer.Option("--project", hidden=True)] = None,
+    tutorial: Annotated[
+        Literal["en", "es"] | None,
+        typer.Option(help=Message("Only write the tutorial's files, in this language.")),
+    ] = None,
     direct: Direct = False,
     format: Format = "table",
 ) -> None:
@@ -25,6 +29,12 @@ def demo(
     from flows.launch import launch
 
     folder = folder or project or Path("runoff-demo")
+    if tutorial:
+        from flows.tutorial import write_tutorial
+
+        for path in write_tutorial(folder.expanduser(), tutorial):
+            print(path.name)
+        return
     with progress() as shown:
         run = launch("demo", direct, shown, **api.located(folder, None, None))
     show_run(run, folder, format)
