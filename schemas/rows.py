@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandera.polars as pa
 
 MONEY = pl.Decimal(18, 4)
+WORD = pl.Categorical()
 TYPES_WITH_AMOUNT = ("report", "payment", "salvage", "recovery", "expense")
 TYPES = (*TYPES_WITH_AMOUNT, "cancellation", "close", "reopen")
 DTYPES: dict[str, pl.DataType] = {
@@ -31,9 +32,10 @@ DTYPES: dict[str, pl.DataType] = {
 CLAIM_ROW = pl.Schema(
     {
         "line": pl.Int64(),
-        **dict.fromkeys(("claim_id", "transaction_id", "segment", "currency"), pl.String()),
+        **dict.fromkeys(("claim_id", "transaction_id"), pl.String()),
+        **dict.fromkeys(("segment", "currency"), WORD),
         **dict.fromkeys(("accident_date", "transaction_date", "report_date"), pl.Date()),
-        "type": pl.String(),
+        "type": WORD,
         **dict.fromkeys(("amount", "paid", "reported", "case", "expense"), MONEY),
         # With the claim id, these may tell one claim from another. The ledger decides.
         **dict.fromkeys(("coverage", "claimant"), pl.String()),

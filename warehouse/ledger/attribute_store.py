@@ -1,6 +1,5 @@
 """Storing what files say about claims. Like rows, it is only added, and goes with its load."""
 
-import glob
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -13,6 +12,7 @@ from schemas.messages import Message, joined
 from schemas.settings import Settings
 from transforms.intake.words import quote
 from warehouse.database import Connection, transaction
+from warehouse.ledger.as_written import show_as_written
 from warehouse.ledger.attributes import ambiguous_id
 from warehouse.ledger.identity import full_id
 from warehouse.ledger.loads import Load, active_loads, claim_loads, last_load, record, record_checks
@@ -49,8 +49,7 @@ def store_later(
     """Those of a file that was loaded before. As a load of their own, they move no past run."""
     with transaction(con):
         run(con, "macros")
-        files = [glob.escape(str(path.absolute())) for path in reading.files]
-        con.register("as_written", con.read_parquet(files, hive_partitioning=False))
+        show_as_written(con, reading)
         respell(con, settings, full_id(load.options.identity), last_load(con))
         if not _gather(con, reading) or not _is_news(con, load):
             mark_read(con, settings, load, load.load_id)

@@ -1,6 +1,5 @@
 """What a file of claims must settle before it is stored: signs, report basis, what a claim is."""
 
-import glob
 from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING
@@ -11,6 +10,7 @@ from schemas.messages import Message, plural, verbatim
 from schemas.settings import Settings
 from transforms.intake.words import at_lines
 from warehouse.database import Connection
+from warehouse.ledger.as_written import show_as_written
 from warehouse.ledger.claims import report_basis
 from warehouse.ledger.directions import decide_directions, directed
 from warehouse.ledger.doubts import settle
@@ -47,6 +47,11 @@ class Inspection:
     # Ids that were read as others. These are shown and not stored.
     respelt: Message | None = None
 
+    @property
+    def is_numbered(self) -> bool:
+        """Whether the claims are still those that intake numbered."""
+        return not self.options.identity and self.respelt is None
+
 
 def inspect_claims(
     con: Connection,
@@ -61,8 +66,7 @@ def inspect_claims(
     `earlier` is the load of this same file, if it is being read again.
     """
     run(con, "macros")
-    files = [glob.escape(str(path.absolute())) for path in reading.files]
-    con.register("as_written", con.read_parquet(files, hive_partitioning=False))
+    show_as_written(con, reading)
     ledger = settings.ledger
     loads = claim_loads(con)
     others = [load for load in loads if load != earlier]

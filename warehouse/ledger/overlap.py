@@ -23,9 +23,14 @@ class Applied:
     checks: list[Check]
 
 
-def apply_file(con: Connection, load: Load, now: int) -> Applied:
-    """Apply the view `incoming`, which holds the rows of `load`, as part of the load `now`."""
+def apply_file(con: Connection, load: Load, now: int, is_numbered: bool = False) -> Applied:
+    """Apply the view `incoming`, which holds the rows of `load`, as part of the load `now`.
+
+    With `is_numbered`, they are also in `numbered_rows`, and their claims in `written_claims`.
+    """
     run(con, "macros")
+    if is_numbered and not one(con, "SELECT EXISTS (FROM ledger.rows)"):
+        return Applied(_add_first(con, load, now), 0, 0, [])
     last_line = one(con, "SELECT coalesce(max(line), 0) FROM incoming")
     if not one(con, "SELECT EXISTS (FROM ledger.rows_at(?))", now):
         return Applied(_add_all(con, load, now, last_line), 0, 0, [])
@@ -58,8 +63,15 @@ def apply_file(con: Connection, load: Load, now: int) -> Applied:
     return Applied(added, matched, retired, checks)
 
 
+def _add_first(con: Connection, load: Load, now: int) -> int:
+    """A new ledger takes the file's own numbers for its claims, and so looks none up."""
+    con.execute("INSERT INTO ledger.claims SELECT claim_number, claim_id FROM written_claims")
+    rows = "(SELECT * EXCLUDE (claim_id, claim_number), claim_number AS owner FROM numbered_rows)"
+    return _add(con, rows, load, now, 0)
+
+
 def _add_all(con: Connection, load: Load, now: int, last_line: int) -> int:
-    """Into an empty ledger, where there is nothing to match."""
+    """Into a ledger where no row counts, so that there is nothing to match."""
     added, after_row = 0, last_row(con)
     for first in range(0, last_line + 1, STRETCH_LINES):
         last = first + STRETCH_LINES - 1

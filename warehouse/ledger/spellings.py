@@ -27,6 +27,8 @@ def respell(con: Connection, settings: Settings, claim_id: str, load: int) -> li
         )
         checks.append(Check("respelt_segments", "info", detail, count=len(segments)))
     con.execute(f"CREATE OR REPLACE TEMP VIEW named_rows AS {rows}")
+    ids = "written_claims" if claim_id == "claim_id" else "named_rows"
+    con.execute(f"CREATE OR REPLACE TEMP VIEW named_ids AS SELECT claim_id FROM {ids}")
     run(con, "spellings", load=load)
     for same in (True, False):
         source = f"id_spellings WHERE same_accident = {same}"

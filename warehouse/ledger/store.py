@@ -61,7 +61,7 @@ def store_claims(
             _go_back(con, [each for each in kept if each.position < load.position], load.load_id)
             _show_file(con, reading, found)
         totals = file_totals(con, reading.layout, found.options)
-        applied = apply_file(con, load, load.load_id)
+        applied = apply_file(con, load, load.load_id, found.is_numbered)
         _apply_again(con, [each for each in kept if each.position > load.position], load.load_id)
         load = replace(
             load,
@@ -195,8 +195,9 @@ def _show_file(con: Connection, reading: "Reading", found: Inspection) -> None:
     if found.has_repeats:
         source += " ANTI JOIN (SELECT line FROM repeats WHERE copy > 1) USING (line)"
     con.execute(
-        "CREATE OR REPLACE TEMP VIEW incoming AS SELECT line, claim_id, "
-        f"{identity} AS transaction_id, {_DETAILS}, {figures} FROM {source}"
+        "CREATE OR REPLACE TEMP VIEW numbered_rows AS SELECT claim_number, line, claim_id, "
+        f"{identity} AS transaction_id, {_DETAILS}, {figures} FROM {source};"
+        "CREATE OR REPLACE TEMP VIEW incoming AS SELECT * EXCLUDE (claim_number) FROM numbered_rows"
     )
 
 

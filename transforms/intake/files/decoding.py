@@ -47,14 +47,18 @@ class Text:
         """Whole lines ending in `\\n`, with the share of the file read so far."""
         rest, done = b"", 0
         for chunk, size in self._as_utf8():
-            data = rest + chunk if done else chunk.removeprefix(codecs.BOM_UTF8)
+            chunk = chunk if done else chunk.removeprefix(codecs.BOM_UTF8)
             done += size
             # A carriage return at the very end may be half of a line end.
-            end = max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1
-            rest = data[end:]
-            self._check_lines(data)
-            if end:
-                yield _tidy(data[:end]), done / self.size
+            end = chunk.rfind(b"\n") + 1
+            end = chunk.rfind(b"\r", end, -1) + 1 or end
+            # The view saves copying each block twice.
+            block = b"".join((rest, memoryview(chunk)[:end])) if end else b""
+            rest = chunk[end:] if end else rest + chunk
+            self._check_lines(block)
+            self._check_lines(rest)
+            if block:
+                yield _tidy(block), done / self.size
         # DOS programs end a file with Ctrl-Z.
         if rest := rest.rstrip(b"\x1a"):
             yield _tidy(rest + b"\n"), 1.0

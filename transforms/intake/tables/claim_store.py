@@ -15,6 +15,7 @@ from schemas.errors import DataError, TransientError
 from schemas.messages import Message, plural
 from schemas.rows import CLAIM_ROW, MONEY, check_claims
 from transforms.intake import limits
+from transforms.intake.tables.claim_numbers import ClaimNumbers
 from transforms.intake.words import at_lines
 
 FIGURES = ("paid", "reported", "case", "expense")
@@ -26,6 +27,8 @@ class ClaimStore:
 
     scratch: Path
     files: list[Path] = field(default_factory=list)
+    claim_files: list[Path] = field(default_factory=list)
+    numbers: ClaimNumbers = field(default_factory=ClaimNumbers)
     row_count: int = 0
     ignored: list[pl.DataFrame] = field(default_factory=list)
     zeroed: list[pl.DataFrame] = field(default_factory=list)
@@ -33,32 +36,35 @@ class ClaimStore:
 
     def keep(self, number: int, rows: pl.DataFrame) -> None:
         if number == 0:
-            for path in self.files:
+            for path in self.files + self.claim_files:
                 path.unlink()
+            self.claim_files, self.numbers = [], ClaimNumbers()
             self.files, self.ignored, self.zeroed, self.extremes = [], [], [], []
             self.row_count = 0
         rows = self._drop_ignored(rows) if "type" in rows else self._fill_figures(rows)
-        rows = rows.with_columns(
-            pl.lit(None, dtype).alias(name) for name, dtype in CLAIM_ROW.items() if name not in rows
-        )
-        rows = rows.with_columns(pl.col("segment").fill_null("all"))
-        rows = rows.select(*CLAIM_ROW.names(), *map(column_of, names_in(rows.columns)))
-        check_claims(rows.select(CLAIM_ROW.names()))
+        if "segment" not in rows or rows["segment"].has_nulls():
+            rows = rows.with_columns(_complete(rows)["segment"].fill_null("all"))
+        whole = _complete(rows)
+        check_claims(whole)
         self.row_count += rows.height
         for name in ("accident_date", "transaction_date") if rows.height else ():
             for place in (rows[name].arg_min(), rows[name].arg_max()):
                 self.extremes.append((rows[name][place or 0], rows["line"][place or 0]))
-        self._write(rows)
+        numbers, new_claims = self.numbers.number(whole)
+        given = [name for name in CLAIM_ROW if name in rows]
+        attributes = map(column_of, names_in(rows.columns))
+        self._write(rows[[*given, *attributes]].hstack([numbers]), self.files)
+        self._write(new_claims, self.claim_files)
 
-    def _write(self, rows: pl.DataFrame) -> None:
+    def _write(self, rows: pl.DataFrame, files: list[Path]) -> None:
         try:
             if not self.files:
                 self.scratch.mkdir(parents=True, exist_ok=True)
             folder = (
                 self.files[0].parent if self.files else Path(tempfile.mkdtemp(dir=self.scratch))
             )
-            self.files.append(folder.absolute() / f"{len(self.files):06}.parquet")
-            rows.write_parquet(self.files[-1], compression="uncompressed")
+            files.append(folder.absolute() / f"{len(self.files + self.claim_files):06}.parquet")
+            rows.write_parquet(files[-1], compression="uncompressed", statistics=False)
         except (OSError, pl.exceptions.ComputeError) as error:
             raise TransientError(
                 Message(
@@ -91,7 +97,9 @@ class ClaimStore:
 
     @property
     def rows(self) -> pl.LazyFrame:
-        return pl.scan_parquet(self.files, glob=False, hive_partitioning=False)
+        rows = pl.scan_parquet(self.files, glob=False, hive_partitioning=False)
+        names = rows.collect_schema().names()
+        return rows.select(*_all_columns(names), *map(column_of, names_in(names)))
 
     def check_empty_balances(self, name: str, changes: tuple[str, ...]) -> None:
         """An empty total after a filled one may mean "as before". Zero would undo the claim."""
@@ -152,3 +160,14 @@ class ClaimStore:
             )
             checks.append(Check("empty figures", "warning", detail, count=count))
         return checks
+
+
+def _complete(rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.select(_all_columns(rows.columns))
+
+
+def _all_columns(given: list[str]) -> list[pl.Expr]:
+    return [
+        pl.col(name) if name in given else pl.lit(None, dtype).alias(name)
+        for name, dtype in CLAIM_ROW.items()
+    ]

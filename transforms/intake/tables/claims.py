@@ -12,6 +12,7 @@ import polars as pl
 
 from schemas.errors import DataError
 from schemas.messages import Message, joined
+from schemas.rows import WORD
 from schemas.settings.input import InputSettings
 from transforms.intake.files.finding import find_sources
 from transforms.intake.files.opening import open_table
@@ -63,7 +64,8 @@ def read_claims(
         store.keep(number, sums.add_up(as_texts(rows, attributes)))
 
     fields = sums.fields() + attributes
-    parsed = Parser(table, fields, hints, keep, row_rules(sums), advance, not typed).parse()
+    parser = Parser(table, fields, hints, keep, row_rules(sums), advance, not typed, WORD)
+    parsed = parser.parse()
     parsed = sums.describe(parsed)
     if roles.two_sided and settings.credit_increases is None:
         check_sides(table.name, store.rows)
@@ -86,6 +88,7 @@ def read_claims(
         parsed.bad_rows,
         changes,
         memory,
+        tuple(store.claim_files),
     )
 
 

@@ -32,7 +32,7 @@ from transforms.intake.tables.accident_periods import COARSE, FIRST_DAY
 from transforms.intake.tables.asides import Asides, classify
 from transforms.intake.tables.bad_rows import BAD_ROWS, describe_bad_rows, fault_columns
 from transforms.intake.tables.headers import header_list
-from transforms.intake.values.clues import Decision, Fault
+from transforms.intake.values.clues import DataType, Decision, Fault
 from transforms.intake.values.dates import period_months
 from transforms.intake.values.formats import (
     EMPTY,
@@ -100,6 +100,8 @@ class Parser:
     advance: Callable[[float], None] = lambda share: None
     # Whether a short row is bad. Otherwise its missing cells are empty.
     whole_rows: bool = False
+    # The type for names and code words. As categories, they cost less to check and to write.
+    words: DataType = pl.String
     _reported: float = field(default=0.0, init=False)
 
     def parse(self) -> Parsed:
@@ -164,7 +166,7 @@ class _Pass:
         self.parser, self.table, self.formats = parser, parser.table, formats
         self.fields = {found.name: found for found in parser.fields}
         self.readers = {
-            n: make_reader(self.table, f, formats.get(n), parser.hints.time_zone)
+            n: make_reader(self.table, f, formats.get(n), parser.hints.time_zone, parser.words)
             for n, f in self.fields.items()
         }
         self.amounts = self._of_type("amount")

@@ -29,6 +29,9 @@ class Reading:
     # Of claims: the figures that are changes among balances, and what the load is to remember.
     changes: tuple[str, ...] = ()
     memory: dict[str, Any] = field(default_factory=dict)
+    # Parquet files with each claim's `claim_number` and `claim_id`. In `files`, a row
+    # has its claim's number, or 0, and the columns that the source lacks are left out.
+    claim_files: tuple[Path, ...] = ()
 
     @property
     def bad_count(self) -> int:

@@ -15,6 +15,8 @@ from transforms.intake.words import quote
 # A format needs this share of the values that show one. The rest become bad rows.
 CLEAR_MAJORITY = 0.9
 
+DataType = pl.DataType | type[pl.DataType]
+
 
 class Fault(NamedTuple):
     cause: Message
@@ -82,7 +84,7 @@ class Distinct:
 
     REMEMBERED = 200_000
 
-    def __init__(self, dtype: pl.DataType | type[pl.DataType]) -> None:
+    def __init__(self, dtype: DataType) -> None:
         self._texts = pl.Series([], dtype=pl.String)
         self._results = pl.Series([], dtype=dtype)
 
@@ -91,14 +93,16 @@ class Distinct:
             self._texts, self._results = self._texts.clear(), self._results.clear()
         codes = self._codes(texts)
         if codes.null_count() > texts.null_count():
-            new = texts.filter(codes.is_null()).drop_nulls().unique(maintain_order=True)
+            places = (codes.is_null() & texts.is_not_null()).arg_true()
+            unknown = texts.gather(places)
+            new = unknown.unique(maintain_order=True)
             learnt = pl.Series(learn(new.to_list()), dtype=self._results.dtype)
             self._texts = pl.concat([self._texts, new.alias("")], rechunk=True)
             self._results = pl.concat([self._results, learnt], rechunk=True)
-            codes = self._codes(texts)
+            codes = codes.scatter(places, self._codes(unknown))
         return self._results.gather(codes)
 
     def _codes(self, texts: pl.Series) -> pl.Series:
         if self._texts.is_empty():
             return pl.repeat(None, len(texts), dtype=pl.UInt32, eager=True)
-        return texts.cast(pl.Enum(self._texts), strict=False).to_physical()
+        return texts.cast(pl.Enum(self._texts), strict=False).to_physical().cast(pl.UInt32)

@@ -173,7 +173,8 @@ class DateReader:
             return days, [(~inside.fill_null(True), self._fault())]
         text = as_text(raw)
         # Without their times, millions of distinct values become a few thousand.
-        if timed := text.str.contains(":", literal=True).any():
+        is_long = (text.str.len_bytes() > len("2024-01-31")).any()
+        if timed := is_long and text.str.contains(":", literal=True).any():
             text = text.str.replace(TIME, "")
         days = self._distinct.map(text, lambda new: [self._day(x, text, lines) for x in new])
         if timed:

@@ -14,7 +14,7 @@ from schemas.inputs import Column
 from schemas.messages import Message, joined, listed
 from transforms.intake.files.table import Hints, Table
 from transforms.intake.values.amounts import NumberReader, currencies, decide_mark
-from transforms.intake.values.clues import Clues, Decision
+from transforms.intake.values.clues import Clues, DataType, Decision
 from transforms.intake.values.dates import DateReader, decide_order, period_months
 from transforms.intake.values.garbled import check_letters
 from transforms.intake.values.instants import are_days, zone_checks, zone_note
@@ -51,7 +51,13 @@ class Field:
         return self.column.name
 
 
-def make_reader(table: Table, found: Field, format: str | None, zone: str | None = None) -> Reader:
+def make_reader(
+    table: Table,
+    found: Field,
+    format: str | None,
+    zone: str | None = None,
+    words: DataType = pl.String,
+) -> Reader:
     column = found.column
     if column.type == "date":
         order, *ways = (format or "dmy").split()
@@ -62,9 +68,9 @@ def make_reader(table: Table, found: Field, format: str | None, zone: str | None
         return NumberReader("," if format == "," else ".", column.type)
     if column.choices:
         setting = "[input.types]" if column.name == "type" else None
-        return ChoiceReader(column.choices, found.codes, setting)
+        return ChoiceReader(column.choices, found.codes, setting, words)
     if column.name in NAMES:
-        return NameReader(found.codes, upper=column.name == "currency")
+        return NameReader(found.codes, column.name == "currency", words)
     if column.name.startswith(PREFIX):
         return LabelReader()
     return TextReader(identifier=column.name.endswith("_id"))

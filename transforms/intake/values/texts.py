@@ -10,7 +10,7 @@ import polars as pl
 from schemas.checks import Check
 from schemas.messages import Message
 from transforms.intake.files.table import TRUE_NUMBER
-from transforms.intake.values.clues import Clues, Distinct, Fault, Faults
+from transforms.intake.values.clues import Clues, DataType, Distinct, Fault, Faults
 from transforms.intake.words import NULL_WORDS, fold, plain, quote
 
 SHORTENED = Fault(
@@ -112,13 +112,15 @@ def rounded_id_checks(header: str, clues: Clues) -> list[Check]:
 class NameReader:
     """A column of few names, such as segments. `renames` maps the file's names to the user's."""
 
-    def __init__(self, renames: Mapping[str, str], upper: bool = False) -> None:
+    def __init__(
+        self, renames: Mapping[str, str], upper: bool = False, dtype: DataType = pl.String
+    ) -> None:
         self.clues = Clues()
         self.names: set[str] = set()
         self.written: set[str] = set()
         self._renames = {plain(name): ours for name, ours in renames.items()}
         self._upper = upper
-        self._distinct = Distinct(pl.String)
+        self._distinct = Distinct(dtype)
 
     def read(self, raw: pl.Series, lines: pl.Series) -> tuple[pl.Series, Faults]:
         return self._distinct.map(as_text(raw), self._learn), []
@@ -158,13 +160,14 @@ class ChoiceReader:
         choices: Mapping[str, tuple[str, ...]],
         codes: Mapping[str, str],
         setting: str | None = None,
+        dtype: DataType = pl.String,
     ) -> None:
         """`setting` names the table of runoff.toml that holds the codes, for messages."""
         self.clues = Clues()
         self.seen: dict[str, str] = {}
         self._usual = {fold(s): word for word, others in choices.items() for s in (word, *others)}
         self._codes = {_code(code): word for code, word in codes.items()}
-        self._distinct = Distinct(pl.String)
+        self._distinct = Distinct(dtype)
         words = ", ".join(choices)
         remedy = Message("Use one of {words}.", words=words)
         if setting:

@@ -8,7 +8,10 @@ new AS MATERIALIZED (
         coalesce(type, $row_type) AS type, amount, paid,
         coalesce(reported, paid + "case", paid) AS reported, expense
     FROM file_rows
-    WHERE claim_id IS NOT NULL AND hash(split_part(claim_id, ' / ', 1)) % $one_in::UBIGINT = 0
+    WHERE claim_number IN (
+        SELECT claim_number FROM written_claims
+        WHERE hash(plain_id(split_part(claim_id, ' / ', 1))) % $one_in::UBIGINT = 0
+    )
 ),
 keys AS (
     FROM ledger.claims

@@ -1,24 +1,27 @@
 -- The file's new claim ids that differ from another only in leading zeros or case.
 CREATE OR REPLACE TEMP TABLE id_spellings AS
 WITH
-written AS MATERIALIZED (
-    SELECT claim_id, min(line) AS line, min(accident_date) AS accident_date
-    FROM named_rows WHERE claim_id IS NOT NULL GROUP BY claim_id
+ids AS NOT MATERIALIZED (FROM named_ids UNION ALL SELECT claim_id FROM ledger.claims),
+unplain AS MATERIALIZED (
+    SELECT plain_id(claim_id) AS plain FROM ids WHERE plain <> claim_id
 ),
--- Nearly always there is none, which the ids show without reading the stored rows.
+-- Nearly always there is none, which the ids show without reading the rows.
 alike AS MATERIALIZED (
     SELECT plain_id(claim_id) AS plain
-    FROM (SELECT claim_id FROM written UNION ALL SELECT claim_id FROM ledger.claims)
+    FROM ids
+    WHERE plain IN (FROM unplain)
     GROUP BY plain HAVING min(claim_id) <> max(claim_id)
+),
+written AS (
+    SELECT claim_id, min(line) AS line, min(accident_date) AS accident_date
+    FROM named_rows WHERE plain_id(claim_id) IN (FROM alike) GROUP BY claim_id
 ),
 stored AS (
     SELECT DISTINCT claim_id, accident_date
     FROM ledger.rows_at($load) JOIN ledger.claims USING (claim_key)
     WHERE plain_id(claim_id) IN (FROM alike)
 ),
-unknown AS (
-    FROM written ANTI JOIN stored USING (claim_id) WHERE plain_id(claim_id) IN (FROM alike)
-),
+unknown AS (FROM written ANTI JOIN stored USING (claim_id)),
 known AS (SELECT *, 0 AS line FROM stored UNION ALL BY NAME FROM unknown)
 SELECT DISTINCT ON (u.claim_id)
     u.claim_id AS written, k.claim_id AS stored, u.line,
