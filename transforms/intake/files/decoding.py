@@ -12,7 +12,7 @@ from schemas.messages import Message
 from transforms.intake import limits
 from transforms.intake.files.sources import Source
 
-BLOCK_BYTES = 16 * limits.MB
+BLOCK_BYTES = 8 * limits.MB
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -118,7 +118,7 @@ def open_text(source: Source, declared: str | None) -> Text:
     """Decide the encoding from the whole file. `declared` is for files that are not Unicode."""
     head = source.head(4096)
     if wide := _wide_encoding(head):
-        return Text(source, wide, sum(len(chunk) for chunk in source.chunks()))
+        return Text(source, wide, source.content.size)
     if len(re.findall(rb"[\x01-\x08\x0e-\x19]", head)) > max(3, len(head) // 50):
         raise DataError(
             Message(
@@ -126,11 +126,10 @@ def open_text(source: Source, declared: str | None) -> Text:
             )
         )
 
-    size = high = sound = 0
+    size, high, sound = source.content.size, 0, 0
     foreign = None
     decoder = codecs.getincrementaldecoder("utf-8")("ignore")
-    for chunk in source.chunks():
-        size += len(chunk)
+    for chunk in () if source.content.is_ascii else source.chunks():
         if not chunk.isascii():
             high += len(chunk.translate(None, ASCII))
             sound += len(decoder.decode(chunk).encode().translate(None, ASCII))

@@ -11,13 +11,19 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, NamedTuple, cast
 
 from schemas.errors import DataError
 from schemas.messages import Message
 from transforms.intake import limits
 
 ZIP, GZIP = b"PK\x03\x04", b"\x1f\x8b"
+
+
+class Content(NamedTuple):
+    digest: str
+    size: int
+    is_ascii: bool
 
 
 @dataclass(frozen=True)
@@ -40,13 +46,20 @@ class Source:
         with zipfile.ZipFile(self.path) as archive:
             return archive.getinfo(self.member).compress_size
 
-    @cached_property
+    @property
     def fingerprint(self) -> str:
         """A hash of the unpacked content, so a renamed or zipped copy is the same file."""
-        digest = hashlib.sha256((self.sheet or "").encode())
-        for chunk in self.chunks():
+        return self.content.digest
+
+    @cached_property
+    def content(self) -> Content:
+        """What one pass over the unpacked bytes shows."""
+        digest, size, is_ascii = hashlib.sha256((self.sheet or "").encode()), 0, True
+        for chunk in self.chunks(limits.MB):
             digest.update(chunk)
-        return digest.hexdigest()
+            size += len(chunk)
+            is_ascii = is_ascii and chunk.isascii()
+        return Content(digest.hexdigest(), size, is_ascii)
 
     def head(self, size: int) -> bytes:
         with self.open() as stream:

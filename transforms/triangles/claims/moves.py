@@ -133,8 +133,7 @@ def findings(name: str, claim: Array, month: Array, count: Array, amount: Array)
 def _refuse_too_large(claims: Groups, amounts: list[Array]) -> None:
     """Below this, no sum of a claim's amounts can pass 64 bits."""
     for each in amounts:
-        size = np.abs(each)
-        if int(size.max()) * int(claims.sizes.max()) < LARGEST:
+        if max(int(each.max()), -int(each.min())) * len(each) < LARGEST:
             continue
-        if claims.sum(size.astype(float)).max() >= LARGEST:
+        if claims.sum(np.abs(each).astype(float)).max() >= LARGEST:
             raise DataError(TOO_LARGE)
