@@ -18,16 +18,6 @@ def ingest(bench: Bench) -> Iterator[Row]:
     yield Row("Ingest of that file", ours, "a bare DuckDB load", bare, 2)
 
 
-def new_month(bench: Bench) -> Iterator[Row]:
-    files, project = bench.ledger(bench.size.rows), bench.folder / "first"
-    first, month = in_turn(
-        bench.size.long_times,
-        lambda: _refresh(bench, bench.empty("first"), files / "claims.csv"),
-        lambda: _refresh(bench, bench.copy(project), files / "month.csv"),
-    )
-    yield Row("A new month on top, ingest and refresh", month, "the first full run", first, 1 / 4)
-
-
 def backfill(bench: Bench) -> Iterator[Row]:
     project, months = bench.folder / "first", bench.size.months
     if not project.exists():
@@ -49,13 +39,9 @@ def every_method(bench: Bench) -> Iterator[Row]:
     for name in ("claims", "exposure"):
         path = files / f"{name}.csv"
         bench.runoff("ingest", path, f"--kind={name}", "--project", project, "--direct")
-    grain = "--set", f'triangles.origin="{size.grain}"'
     alone = bench.ours("every_method", project, size.grain)
-    whole = bench.runoff("refresh", "--project", project, "--direct", *grain)
-    work = f"Every method on {size.segments} segments of ten years by {size.grain}"
-    yield Row(f"{work}: booked paid and reported, whole process", alone, "that ingest", loaded, 1)
-    everything = "every measure and adjustment, backtested, stored, published and reported"
-    yield Row(f"The same as a refresh: {everything}", whole, "that ingest", loaded, 1)
+    work = f"Every method alone, on {size.segments} segments of ten years by {size.grain}"
+    yield Row(work, alone, "that ingest", loaded, 1)
 
 
 def start_up(bench: Bench) -> Iterator[Row]:

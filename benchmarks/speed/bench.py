@@ -11,6 +11,7 @@ from pathlib import Path
 from benchmarks.speed.measure import ROOT, Measure, run
 
 DATA = Path(os.environ.get("RUNOFF_DATA", ROOT.parent / "shared" / "data"))
+RELEASE = "c4889d0"
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,11 @@ class Bench:
 
     def runoff(self, *arguments: object) -> Measure:
         return run(Path(sys.executable).with_name("runoff"), *arguments, env=self._env())
+
+    def released(self, *arguments: object) -> Measure:
+        """The last release's code, on today's libraries."""
+        env = self._env() | {"PYTHONPATH": str(_checked_out(self.folder / RELEASE))}
+        return run(sys.executable, "-P", "-m", "runoff", *arguments, env=env)
 
     def ours(self, *arguments: object) -> Measure:
         return run(sys.executable, "-m", "benchmarks.speed.ours", *arguments, env=self._env())
@@ -78,6 +84,15 @@ class Bench:
         """Prefect runs embedded, with a database apart from the user's."""
         env = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
         return env | {"PREFECT_HOME": str(self.folder / "prefect")}
+
+
+@cache
+def _checked_out(folder: Path) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    run("git", "archive", f"--output={folder}.zip", RELEASE)
+    shutil.unpack_archive(f"{folder}.zip", folder)
+    run(sys.executable, "-m", "compileall", "-q", "-x", "tests", folder)
+    return folder
 
 
 @cache

@@ -60,7 +60,7 @@ def csv_to_reserves(bench: Bench) -> Iterator[Row]:
         agree({row["segment"]: row["reserve"] for row in stored}, json.loads(each.output))
     work = f"CSV of {bench.size.rows:,} rows to chain ladder reserves, stored and checked"
     yield Row(work, ours, "pandas and the peer", peer, 1, memory_target=1 / 2)
-    yield Row("The same", ours, "pandas tuned by hand, and the peer", tuned)
+    yield Row("That same run", ours, "pandas tuned by hand, and the peer", tuned)
 
 
 def agree(ours: Mapping[str, float], peer: Mapping[str, float]) -> None:

@@ -26,7 +26,7 @@ def claim_level(bench: Bench) -> Iterator[Row]:
     ours, plain = in_turn(
         bench.size.long_times, *(partial(first_run, x) for x in ("true", "false"))
     )
-    work = f"First run on {rows:,} rows, every method"
+    work = f"First run on {rows:,} rows with every method"
     yield Row(work, ours, "the same, not claim by claim", plain, 1.5, MEMORY_CAP)
 
     def on_copy(*command: str) -> Measure:

@@ -9,8 +9,7 @@ from pathlib import Path
 from benchmarks.speed.measure import Measure
 
 HEAD = (
-    "| Work | Runoff | Beside | Its cost | Time ratio | Memory ratio | Target | Met |\n"
-    "|---|---:|---|---:|---:|---:|---|---|"
+    "| Work | Runoff | Set beside | Time | Memory | Target | Met |\n|---|---:|---|---|---|---|---|"
 )
 
 
@@ -29,14 +28,14 @@ class Row:
         memory = self.ours.megabytes / self.other.megabytes
         targets = {}
         if self.time_target:
-            targets[f"time {_ratio(self.time_target)}"] = time <= self.time_target
+            targets[_time(self.time_target, "g")] = time <= self.time_target
         if self.memory_target:
-            targets[f"memory {_ratio(self.memory_target)}"] = memory <= self.memory_target
+            targets[f"{self.memory_target:.0%} of the memory"] = memory <= self.memory_target
         if self.memory_cap:
-            targets[f"{self.memory_cap:,} MB"] = self.ours.megabytes <= self.memory_cap
+            targets[f"under {self.memory_cap:,} MB"] = self.ours.megabytes <= self.memory_cap
         cells = (
-            *(self.work, _cost(self.ours), self.beside, _cost(self.other)),
-            *(_ratio(time), _ratio(memory), ", ".join(targets)),
+            *(self.work, _cost(self.ours), self.beside),
+            *(_time(time), _memory(memory), ", ".join(targets)),
             ", ".join("yes" if met else "**no**" for met in targets.values()),
         )
         return f"| {' | '.join(cells)} |"
@@ -50,8 +49,18 @@ def _cost(measure: Measure) -> str:
     return f"{measure.seconds:.3g} s, {measure.megabytes:,.0f} MB"
 
 
-def _ratio(ratio: float) -> str:
-    return f"{ratio:.3g}" if ratio > 0.5 else f"1/{1 / ratio:.3g}"
+def _time(ratio: float, digits: str | None = None) -> str:
+    if ratio == 1:
+        return "no slower"
+    if 0.5 < ratio < 1:
+        return f"{ratio:.0%} of the time"
+    times = max(ratio, 1 / ratio)
+    digits = digits or (".2f" if times < 3 else ".1f" if times < 20 else ".0f")
+    return f"{times:{digits}} times as {'long' if ratio > 1 else 'fast'}"
+
+
+def _memory(ratio: float) -> str:
+    return f"{ratio:.0%} as much" if ratio < 1 else f"{ratio:.1f} times as much"
 
 
 def _machine() -> str:

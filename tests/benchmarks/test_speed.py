@@ -1,8 +1,10 @@
 """The speed benchmarks work at a tiny size. Their times are not judged."""
 
+import subprocess
+
 import pytest
 
-from benchmarks.speed.bench import SIZES, Bench
+from benchmarks.speed.bench import RELEASE, SIZES, Bench
 from benchmarks.speed.beside_peer import agree
 from benchmarks.speed.measure import Measure
 from benchmarks.speed.suite import BENCHMARKS
@@ -23,6 +25,10 @@ class QuickBench(Bench):
         return Measure(1.0, 1.0, runoff(*arguments, *direct).out)
 
 
+def has_release():
+    return subprocess.run(["git", "cat-file", "-e", RELEASE], cwd=ROOT).returncode == 0
+
+
 @pytest.fixture(scope="module")
 def bench(tmp_path_factory):
     if not PEER.exists():
@@ -36,13 +42,17 @@ def bench(tmp_path_factory):
     "name", [each for each in BENCHMARKS if each not in ("waiting", "review_edit")]
 )
 def test_each_benchmark_gives_its_rows(bench, name):
+    if BENCHMARKS[name].__module__.endswith("release") and not has_release():
+        pytest.skip("needs the history of the repository")
     rows = [str(row) for row in BENCHMARKS[name](bench)]
-    assert rows and all(row.count("|") == 9 for row in rows)
+    assert rows and all(row.count("|") == 8 for row in rows)
 
 
 def test_a_missed_target_shows():
     row = Row("work", Measure(3, 100, ""), "other", Measure(2, 400, ""), 1, memory_target=0.5)
-    assert str(row).endswith("| 1.5 | 1/4 | time 1, memory 1/2 | **no**, yes |")
+    assert str(row).endswith(
+        "| 1.50 times as long | 25% as much | no slower, 50% of the memory | **no**, yes |"
+    )
 
 
 @pytest.mark.parametrize("ours", [{"a": 100.01}, {"a": float("nan")}, {"b": 100.0}])
