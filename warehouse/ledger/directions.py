@@ -100,11 +100,10 @@ def _telling(reading: "Reading", type: str) -> str:
         return rows
     return f"""
         SELECT arg_min(value, (transaction_date, -abs(value), -value)) AS value
-        FROM ({rows})
+        FROM ({rows}) ANTI JOIN ledger.claims USING (claim_id)
         WHERE accident_date >= (SELECT month_of(min(transaction_date)) FROM named_rows)
             AND claim_number % {max(1, reading.row_count // 50_000)} = 0
         GROUP BY coalesce(claim_id, line::VARCHAR)
-        HAVING count(*) FILTER (claim_id IN (SELECT claim_id FROM ledger.claims)) = 0
     """
 
 

@@ -10,11 +10,10 @@ from warehouse.ledger.loads import Load
 def name_checks(con: Connection, load: Load) -> list[Check]:
     """Findings on the ledger as `load` leaves it."""
     books = con.execute(
-        """
+        f"""
         SELECT segment, currency, regexp_replace(strip_accents(lower(segment)), '[\\s_.-]', '', 'g')
-        FROM (SELECT DISTINCT segment, currency FROM ledger.rows_at(?))
-        """,
-        [load.load_id],
+        FROM books_in('FROM ledger.rows_at({int(load.load_id)})')
+        """
     ).fetchall()
     spellings: dict[str, set[str]] = {}
     for segment, _, plain in books:

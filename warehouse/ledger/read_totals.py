@@ -7,14 +7,14 @@ from warehouse.ledger.loads import Options
 
 def file_totals(con: Connection, layout: str | None, options: Options) -> list[Message]:
     """One line for each currency of the view `incoming`, as the file has it."""
-    day = "(SELECT max(transaction_date) FROM incoming)"
+    latest = "transaction_date = (SELECT max(transaction_date) FROM incoming)"
     rows = con.execute(
         f"""
         SELECT
             currency, max(transaction_date), coalesce(sum(paid_by(type, amount, paid)), 0),
             coalesce(sum(reported_by(type, amount, reported, ?)), 0),
             count(*) FILTER (type = 'close' OR (type = 'cancellation' AND amount IS NULL))
-        FROM incoming WHERE type <> 'balance' OR transaction_date = {day}
+        FROM incoming WHERE {latest if layout == "balances" else "true"}
         GROUP BY currency ORDER BY currency
         """,
         [options.report_basis == "case"],

@@ -12,5 +12,5 @@ SELECT
     )::DECIMAL(18, 4) AS threshold
 FROM (
     SELECT DISTINCT segment, coalesce(currency, $currency) AS currency
-    FROM (SELECT DISTINCT segment, currency FROM ledger.rows)
+    FROM books_in('FROM ledger.rows')
 );

@@ -33,6 +33,12 @@ FROM (
     WHERE type = 'balance'
 );
 
+-- Most files name no currency, and one column's distinct values are found five times sooner than two's.
+CREATE OR REPLACE TEMP MACRO books_in(rows) AS TABLE
+SELECT DISTINCT segment, currency FROM query(rows) WHERE currency IS NOT NULL
+UNION ALL
+SELECT segment, NULL FROM (SELECT DISTINCT segment FROM query(rows) WHERE currency IS NULL);
+
 CREATE OR REPLACE TEMP MACRO plain_id(id) AS ltrim(upper(id), '0');
 CREATE OR REPLACE TEMP MACRO plain_code(code) AS
 regexp_replace(upper(strip_accents(code)), '^0+(.)', '\1');

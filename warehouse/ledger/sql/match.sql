@@ -54,7 +54,11 @@ WITH
 -- Nearly always there is none, which these few columns show without reading the rest.
 of_other_dates AS MATERIALIZED (
     SELECT row_id
-    FROM (FROM stored_at($load) WHERE transaction_date NOT BETWEEN $first_date AND $last_date)
+    FROM (
+        FROM stored_at($load)
+        WHERE transaction_date NOT BETWEEN $first_date AND $last_date
+            AND owner IN (SELECT owner FROM arriving)
+    )
     SEMI JOIN arriving USING (owner, transaction_id)
     WHERE $has_ids
 ),
