@@ -133,13 +133,8 @@ def _gather(con: Connection, reading: "Reading") -> bool:
         f"""
         CREATE OR REPLACE TEMP TABLE new_attributes AS
         SELECT {_COLUMNS} FROM ledger.attributes LIMIT 0;
-        CREATE OR REPLACE TEMP VIEW labelled AS
-        SELECT claim_id, line, segment, currency, transaction_date AS day, [{labels}] AS labels
-        FROM named_rows;
         CREATE OR REPLACE TEMP TABLE described AS
-        SELECT
-            claim_key AS claim, own_line, segment, currency, [{labels}] AS labels,
-            line, first_day, last_day
+        SELECT claim_key, segment, currency, line, first_day, last_day, {labels}
         FROM (
             SELECT
                 claim_id, CASE WHEN claim_id IS NULL THEN line END AS own_line, segment, currency,
@@ -148,12 +143,28 @@ def _gather(con: Connection, reading: "Reading") -> bool:
             FROM named_rows GROUP BY ALL
         )
         LEFT JOIN ledger.claims USING (claim_id)
-        WHERE claim_key IS NOT NULL OR claim_id IS NULL
+        WHERE claim_key IS NOT NULL OR claim_id IS NULL;
+        CREATE OR REPLACE TEMP TABLE varying AS
+        SELECT claim_key FROM described WHERE claim_key IS NOT NULL GROUP BY ALL HAVING count(*) > 1
         """
     )
-    for place, name in enumerate(names, 1):
-        run(con, "attribute_spans", name=name, place=place)
-    con.execute("DROP TABLE temp.described; DROP TABLE temp.told")
+    for name in names:
+        con.execute(
+            f"""
+            CREATE OR REPLACE TEMP VIEW labelled AS
+            SELECT
+                claim_id, line, segment, currency, transaction_date AS day,
+                "{column_of(name)}" AS value
+            FROM named_rows;
+            CREATE OR REPLACE TEMP VIEW valued AS
+            SELECT
+                claim_key, segment, currency, line, first_day, last_day,
+                "{column_of(name)}" AS value, coalesce(claim_key IN (FROM varying), false) AS varies
+            FROM described
+            """
+        )
+        run(con, "attribute_spans", name=name)
+    con.execute("DROP TABLE temp.described")
     return True
 
 

@@ -1,29 +1,33 @@
--- One attribute of a file's claims, from the table `described`. It adds to `new_attributes`.
-CREATE OR REPLACE TEMP TABLE told AS
+-- One attribute of a file's claims, which it adds to `new_attributes`. The view `valued` has its
+-- value for each set of attributes that a claim has in the file, and `labelled` for each row.
+CREATE OR REPLACE TEMP TABLE regrouped AS
 SELECT
-    claim, own_line, segment, currency, min(line) AS line,
+    claim_key, segment, currency, min(line) AS line,
+    coalesce(min(first_day) FILTER (value IS NOT NULL), min(first_day)) AS since,
     min(first_day) AS first_day, max(last_day) AS last_day,
-    min(first_day) FILTER (value IS NOT NULL) AS since,
     min(value) AS value, coalesce(min(value) <> max(value), false) AS changes
-FROM (SELECT * EXCLUDE (labels), labels[$place] AS value FROM described)
-GROUP BY claim, own_line, segment, currency;
+FROM valued WHERE varies
+GROUP BY claim_key, segment, currency;
 
 INSERT INTO new_attributes BY NAME
-SELECT
-    $name AS name, claim AS claim_key, line, segment, currency,
-    coalesce(since, first_day) AS since, first_day, last_day, value
-FROM told
-WHERE NOT changes
-    AND (value IS NOT NULL OR claim IN (SELECT claim_key FROM ledger.attributes WHERE name = $name));
+WITH told AS NOT MATERIALIZED (
+    SELECT * EXCLUDE (varies), first_day AS since FROM valued WHERE NOT varies
+    UNION ALL BY NAME
+    SELECT * EXCLUDE (changes) FROM regrouped WHERE NOT changes
+)
+SELECT $name AS name, * FROM told WHERE value IS NOT NULL
+UNION ALL
+SELECT $name, * FROM told
+WHERE value IS NULL AND claim_key IN (SELECT claim_key FROM ledger.attributes WHERE name = $name);
 
 -- The few claims whose value changes within the file keep each day's.
 INSERT INTO new_attributes BY NAME
 SELECT
-    $name AS name, t.claim AS claim_key, max(r.line) AS line, t.segment, t.currency,
-    r.day AS since, t.first_day, t.last_day, r.labels[$place] AS value
-FROM (FROM told WHERE changes) t
-JOIN ledger.claims c ON c.claim_key = t.claim
+    $name AS name, t.claim_key, max(r.line) AS line, t.segment, t.currency,
+    r.day AS since, t.first_day, t.last_day, r.value
+FROM (FROM regrouped WHERE changes) t
+JOIN ledger.claims c USING (claim_key)
 JOIN labelled r ON r.claim_id = c.claim_id
     AND r.segment = t.segment AND r.currency IS NOT DISTINCT FROM t.currency
-WHERE r.labels[$place] IS NOT NULL
+WHERE r.value IS NOT NULL AND EXISTS (FROM regrouped WHERE changes)
 GROUP BY ALL;
