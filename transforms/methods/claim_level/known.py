@@ -42,13 +42,14 @@ def while_open(history: History, closed: Array, restated: Array) -> Array:
     outcome = (history.paid + closed + start_now)[looks.claim] - claims.paid[looks.row]
     weighted = columns * (looks.weight / size)
     by_claim = Groups(looks.claim)
-    scores = np.add.reduceat(weighted * ((outcome - start) / unit), by_claim.first, axis=1)
     squares = weighted @ columns.T
+    # How the estimates of the claims that are still open feed back into their earlier looks.
+    summed = np.add.reduceat(weighted, by_claim.first, axis=1)[:, looks.is_now[by_claim.last]]
+    weighted *= (outcome - start) / unit
+    scores = np.add.reduceat(weighted, by_claim.first, axis=1)
     # Each column's noise, with a claim as one observation, so that no few claims decide it.
     noise = quotient((scores**2).sum(axis=1), np.diag(squares))
     squares += np.diag(noise + constants.PRIOR_YEARS * 12 / history.step)
-    # How the estimates of the claims that are still open feed back into their earlier looks.
-    summed = np.add.reduceat(weighted, by_claim.first, axis=1)[:, looks.is_now[by_claim.last]]
     sides = np.column_stack([scores.sum(axis=1), summed @ columns[:, looks.is_now].T])
     largest = (history.paid + claims.case[history.groups.last]).max()
     most = np.minimum(start + largest, claims.cap[looks.claim] - claims.paid[looks.row])

@@ -13,6 +13,7 @@ from transforms.core.grid import Array
 from transforms.methods.claim_level import constants
 from transforms.methods.claim_level.adequacy import settlements
 from transforms.methods.claim_level.history import History
+from transforms.triangles.claims.groups import Groups
 
 
 @dataclass(frozen=True)
@@ -88,20 +89,21 @@ def _level(history: History) -> Array:
     seen = np.flatnonzero((np.diff(looks.claim) == 0) & (np.diff(looks.month) == history.step))
     seen = seen[(claims.case[looks.row[seen]] > 0) & (looks.weight[seen] > 0)]
     row, after, weight = looks.row[seen], looks.row[seen + 1], looks.weight[seen]
-    move = (claims.paid + claims.case)[after] - (claims.paid + claims.case)[row]
+    reported = claims.paid + claims.case
+    move = reported[after] - reported[row]
     revision = np.log(np.clip(1 + move / claims.case[row], 0.5, 2))
     back = (claims.now - looks.month[seen + 1]) // history.step
     year = max(12 // history.step, 1)
-    found = [(0.0, np.zeros(1))]
+    claim, months = claims.claim[row], looks.months_open[seen]
+    count, found = np.bincount(back, weight), [(0.0, np.zeros(1))]
     for span in (year, 2 * year):
         earlier = weight * (back >= span)
         # Two years of earlier revisions are the least that shows what is usual.
-        if len(np.unique(claims.claim[row[back >= span + 2 * year - 1]])) < constants.PRECEDENTS:
+        if len(Groups(claim[back >= span + 2 * year - 1]).first) < constants.PRECEDENTS:
             break
-        months = looks.months_open[seen]
         band = np.minimum(months, int(np.quantile(months[back >= span], 0.95))) // 6
         usual = quotient(np.bincount(band, earlier * revision), np.bincount(band, earlier))
-        excess, count = weight * (revision - usual[band]), np.bincount(back, weight)
+        excess = weight * (revision - usual[band])
         steps = quotient(np.bincount(back, excess), count)
         chance = quotient(np.bincount(back, excess**2), count**2)[:span].sum()
         yearly, heard = (
