@@ -27,8 +27,9 @@ def segment_rows(triangle: Triangle, **columns: Values) -> pl.DataFrame:
 
 def origin_rows(triangle: Triangle, **columns: Values) -> pl.DataFrame:
     """One row for each segment and origin, from (S, O) arrays."""
-    count = len(triangle.grid.origins)
-    return _rows(triangle, count, _origins(triangle, np.arange(count)) | columns)
+    origins = triangle.grid.origins
+    labels: dict[str, Values] = {**_segments_by_origin(tuple(triangle.segments), origins)}
+    return _rows(triangle, len(origins), labels | columns)
 
 
 def cell_rows(triangle: Triangle, mask: Array, **columns: Values) -> pl.DataFrame:
@@ -39,7 +40,8 @@ def cell_rows(triangle: Triangle, mask: Array, **columns: Values) -> pl.DataFram
         name: values[:, origin, age] if isinstance(values, np.ndarray) else values
         for name, values in columns.items()
     }
-    return _rows(triangle, len(origin), _origins(triangle, origin) | {"age_months": ages} | picked)
+    origins = dates_at(triangle.grid.origins, np.tile(origin, len(triangle.segments)))
+    return _rows(triangle, len(origin), {"origin": origins, "age_months": ages, **picked})
 
 
 def stack(frames: Sequence[pl.DataFrame]) -> pl.DataFrame:
@@ -64,7 +66,7 @@ def text_column(texts: Iterable[str | None]) -> pl.Series:
 
 
 def texts_at(texts: Sequence[str | None], positions: Array | pl.Series) -> pl.Series:
-    return text_column(texts)[_index(positions)]
+    return _texts(tuple(map(held, texts)))[_index(positions)]
 
 
 def positions_in(names: Sequence[str] | pl.Series, column: pl.Series) -> Array:
@@ -75,6 +77,10 @@ def positions_in(names: Sequence[str] | pl.Series, column: pl.Series) -> Array:
 def dates_at(dates: tuple[date, ...], positions: Array | pl.Series) -> pl.Series:
     """A null position gives a null."""
     return _dates(dates)[_index(positions)]
+
+
+def rows_at(rows: pl.DataFrame, positions: Array) -> pl.DataFrame:
+    return rows[_index(positions)]
 
 
 def repeated(
@@ -109,16 +115,26 @@ def _constant(value: str | float | None, dtype: type[pl.DataType] | None, height
 
 
 @lru_cache(maxsize=16)
+def _texts(texts: tuple[str | None, ...]) -> pl.Series:
+    return pl.Series(texts, dtype=pl.String)
+
+
+@lru_cache(maxsize=16)
 def _dates(dates: tuple[date, ...]) -> pl.Series:
     return pl.Series(dates, dtype=pl.Date)
 
 
-def _origins(triangle: Triangle, positions: Array) -> dict[str, Values]:
-    return {"origin": dates_at(triangle.grid.origins, np.tile(positions, len(triangle.segments)))}
+@lru_cache(maxsize=4)
+def _segments_by_origin(
+    segments: tuple[str, ...], origins: tuple[date, ...]
+) -> dict[str, pl.Series]:
+    """Every method's estimates share these two columns."""
+    segment, origin = np.indices((len(segments), len(origins)))
+    return {"segment": texts_at(segments, segment), "origin": dates_at(origins, origin)}
 
 
 def _rows(triangle: Triangle, each: int, columns: dict[str, Values]) -> pl.DataFrame:
-    segment = _index(np.repeat(np.arange(len(triangle.segments)), each))
+    segment = np.repeat(np.arange(len(triangle.segments)), each)
 
     def column(values: Values) -> Array | pl.Series:
         if isinstance(values, np.ndarray | pl.Series):

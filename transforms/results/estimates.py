@@ -1,6 +1,7 @@
 """Each method on every triangle that it suits, as rows of estimates and parameters."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 import polars as pl
@@ -12,10 +13,12 @@ from transforms.core.frames import (
     frame,
     origin_rows,
     repeated,
+    rows_at,
     segment_rows,
     stack,
     texts_at,
 )
+from transforms.core.grid import Grid
 from transforms.core.months import month_end
 from transforms.core.threads import on_each
 from transforms.core.triangle import AMOUNTS, Triangle
@@ -24,8 +27,6 @@ from transforms.methods.needs import absent_needs, in_words
 from transforms.methods.projection import Parameter
 from transforms.methods.registry import Method, all_methods, find_method, with_range
 from transforms.results.tables import Results
-
-AXES = ("segment", "origin", "age", "calendar")
 
 
 def methods_to_run(
@@ -125,30 +126,40 @@ def parameter_rows(result: Estimate) -> pl.DataFrame:
 def parameters_as_rows(triangle: Triangle, method: str, given: list[Parameter]) -> pl.DataFrame:
     if not given:
         return pl.DataFrame()
-    count, grid = len(triangle.segments), triangle.grid
+    count = len(triangle.segments)
     values = [np.asarray(each.values, dtype=float).reshape(count, -1) for each in given]
-    widths = [each.shape[1] for each in values]
-    position = np.concatenate([np.arange(width) for width in widths])
-    axis = np.repeat([AXES.index(each.axis) for each in given], widths)
-    name = np.repeat(np.arange(len(given)), widths)
+    shapes = [(each.name, each.axis, v.shape[1]) for each, v in zip(given, values, strict=True)]
     table = np.hstack(values)
     segment, column = np.nonzero(np.isfinite(table))
-    at, along, height = position[column], axis[column], len(column)
-    step, first = grid.development_months, int(grid.end_month[0, 0])
-    diagonals = position[axis == AXES.index("calendar")].max(initial=0) + 1
-    ends = tuple(month_end(first + each * step) for each in range(diagonals))
+    keys, height = rows_at(_parameter_keys(triangle.grid, tuple(shapes)), column), len(column)
     return frame(
         {
             "segment": texts_at(triangle.segments, segment),
-            "name": texts_at([each.name for each in given], name[column]),
-            "origin": dates_at(grid.origins, _where(along == AXES.index("origin"), at)),
-            "age_months": _where(along == AXES.index("age"), grid.ages[0] + at * step),
-            "period_end": dates_at(ends, _where(along == AXES.index("calendar"), at)),
+            **keys.to_dict(),
             "value": table[segment, column],
             "currency": repeated(triangle.currency, height),
             "measure": repeated(triangle.measure, height),
             "adjustment": repeated(triangle.adjustment, height),
             "method": repeated(method, height),
+        }
+    )
+
+
+@lru_cache(maxsize=8)
+def _parameter_keys(grid: Grid, shapes: tuple[tuple[str, str, int], ...]) -> pl.DataFrame:
+    """A row for each of one segment's values, from each parameter's name, axis and length."""
+    names, axes, widths = zip(*shapes, strict=True)
+    at = np.concatenate([np.arange(width) for width in widths])
+    along = np.repeat(axes, widths)
+    step, first = grid.development_months, int(grid.end_month[0, 0])
+    diagonals = at[along == "calendar"].max(initial=0) + 1
+    ends = tuple(month_end(first + each * step) for each in range(diagonals))
+    return frame(
+        {
+            "name": texts_at(names, np.repeat(np.arange(len(names)), widths)),
+            "origin": dates_at(grid.origins, _where(along == "origin", at)),
+            "age_months": _where(along == "age", grid.ages[0] + at * step),
+            "period_end": dates_at(ends, _where(along == "calendar", at)),
         }
     )
 
