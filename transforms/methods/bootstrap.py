@@ -296,6 +296,8 @@ def _project(model: _Model, latest: Array, factors: Array) -> tuple[Array, Array
         moves = np.diff(path * np.append(model.share, model.share[-1])[:, None], axis=0, prepend=0)
         cells[-1] = moves @ level[-1]
         up[-1], down[-1] = to_come[-1] @ np.maximum(moves, 0), to_come[-1] @ np.maximum(-moves, 0)
+    if level.min() >= 0:
+        return cells * to_come, level * up, level * down
     above, below = np.maximum(level, 0), np.maximum(-level, 0)
     return cells * to_come, above * up + below * down, above * down + below * up
 

@@ -29,8 +29,9 @@ class Results:
     def in_english(self) -> "Results":
         """With messages as the `bi` views show them, and their keys and values in `messages`."""
         messages = [check.detail for check in self.checks]
-        messages += [each for rows in self.tables.values() for each in _held(rows).values()]
-        tables = {name: in_words(rows) for name, rows in self.tables.items()}
+        held = {name: _held(rows) for name, rows in self.tables.items()}
+        messages += [message for each in held.values() for message in each.values()]
+        tables = {name: _worded(rows, held[name], "en") for name, rows in self.tables.items()}
         stored = [
             (text, to_json(text)) for text in dict.fromkeys(messages) if isinstance(text, Message)
         ]
@@ -59,7 +60,11 @@ def messages_by_text(rows: pl.DataFrame) -> dict[str, Message]:
 
 def in_words(rows: pl.DataFrame, language: str = "en") -> pl.DataFrame:
     """The rows, with the messages that they hold put into words."""
-    words = {text: spoken(message, language) for text, message in _held(rows).items()}
+    return _worded(rows, _held(rows), language)
+
+
+def _worded(rows: pl.DataFrame, held: dict[str, Message], language: str) -> pl.DataFrame:
+    words = {text: spoken(message, language) for text, message in held.items()}
     return rows.with_columns(pl.col(_said(rows)).replace(words)) if words else rows
 
 

@@ -33,6 +33,8 @@ def _build(con: Connection, staging: Path, claim_rows: bool) -> None:
     # BI tools' drivers are older than our DuckDB, and refuse its own format.
     con.execute(f"ATTACH {_text(staging / COPY)} AS published (STORAGE_VERSION 'v1.0.0')")
     try:
+        # Trying these two is a third of the time of the copy, and makes it no smaller.
+        con.execute("SET disabled_compression_methods = 'fsst,alprd'")
         with transaction(con):
             copies = "".join(_copy_view(view, claim_rows) for view in views)
             con.execute(f"CREATE SCHEMA published.bi;{copies}")
@@ -42,7 +44,7 @@ def _build(con: Connection, staging: Path, claim_rows: bool) -> None:
             )
         con.execute("CHECKPOINT published")
     finally:
-        con.execute("DETACH DATABASE IF EXISTS published")
+        con.execute("DETACH DATABASE IF EXISTS published; RESET disabled_compression_methods")
     for path in staging.iterdir():
         with path.open("r+b") as written:
             os.fsync(written.fileno())

@@ -10,6 +10,7 @@ from schemas.messages import Message
 from schemas.run_key import KEYS
 from schemas.settings.keys import EXCESS
 from transforms.core.claims import Claims
+from transforms.core.frames import rows_at
 from transforms.core.grid import Array
 from transforms.core.months import month_numbers
 from transforms.core.triangle import Triangle
@@ -95,38 +96,43 @@ def _is_open() -> pl.Expr:
     return ~pl.col("is_closed") | (pl.col("reported") > pl.col("paid"))
 
 
-def _followed(claims: pl.DataFrame, states: pl.DataFrame, now: int) -> Claims:
-    arrivals = claims.group_by("origin", "first").len().sort("origin", "first")
+def _followed(latest: pl.DataFrame, states: pl.DataFrame, now: int) -> Claims:
     # By what the claims are and not by their numbers, which depend on the order of the loads.
-    claims = claims.sort("size", "first", "last", "origin", "path", "is_open")
-    claims = claims.with_columns(weight=sample_weights(claims["size"].to_numpy()))
-    claims = claims.filter(pl.col("is_open") | (pl.col("weight") > 0))
-    counts = claims["rows"].to_numpy()
-    claim = np.repeat(np.arange(claims.height), counts)
-    shift = claims["start"].to_numpy() - (counts.cumsum() - counts)
-    rows = states[np.arange(len(claim)) + shift[claim]]
-    cap = claims["threshold"].to_numpy()
+    latest = latest.sort("size", "first", "last", "origin", "path", "is_open")
+    # The rest is in numpy, as starting a query for each step would cost more than its work.
+    claims = {each.name: each.to_numpy() for each in latest if each.name not in KEYS}
+    arrivals = claims["origin"].astype(np.int64) * (now + 1) + claims["first"]
+    pairs, count = np.unique(arrivals, return_counts=True)
+    claims["weight"] = sample_weights(claims["size"])
+    is_kept = claims["is_open"] | (claims["weight"] > 0)
+    claims = {name: values[is_kept] for name, values in claims.items()}
+    counts, cap = claims["rows"], claims["threshold"]
+    claim = np.repeat(np.arange(len(counts)), counts)
+    shift = claims["start"] - (counts.cumsum() - counts)
+    is_open = _is_open()
+    if "has_status" in states and claims["by_close_rows"][0]:
+        is_open |= ~pl.col("has_status")
+    rows = rows_at(states, np.arange(len(claim)) + shift[claim]).select(
+        "paid", "reported", month_numbers("month"), is_open=is_open
+    )
     paid, reported = (
         np.minimum(rows[name].to_numpy(), cap[claim]) for name in ("paid", "reported")
     )
-    month = rows.select(month_numbers("month")).to_series().to_numpy().astype(np.int64)
-    is_open = rows.select(_is_open()).to_series()
-    if "has_status" in rows and claims["by_close_rows"][0]:
-        is_open |= ~rows["has_status"]
+    month = rows["month"].to_numpy().astype(np.int64)
     return Claims(
         now,
         max(int(np.gcd.reduce(month - month[0])), 1),
-        arrivals.to_numpy().T.astype(np.int64),
-        claims["claim_key"].to_numpy(),
-        claims["origin"].to_numpy(),
-        claims["first"].to_numpy(),
-        claims["weight"].to_numpy(),
+        np.array([*np.divmod(pairs, now + 1), count], dtype=np.int64),
+        claims["claim_key"],
+        claims["origin"],
+        claims["first"],
+        claims["weight"],
         np.where(cap == NO_THRESHOLD, np.inf, cap / UNITS),
         claim,
         month,
         paid / UNITS,
         np.maximum(reported - paid, 0) / UNITS,
-        is_open.to_numpy(),
+        rows["is_open"].to_numpy(),
     )
 
 
