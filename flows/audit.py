@@ -7,9 +7,8 @@ from typing import Any
 
 import polars as pl
 
-from flows.publish import publish
 from flows.refresh import new_run
-from flows.report import write_reports
+from flows.report import publish_and_report
 from flows.runner import Runner
 from flows.signed_reports import keep_signed, keep_standing
 from schemas.errors import DataError
@@ -35,9 +34,9 @@ def approve(project: Project, run_id: int, by: str, reason: str, runner: Runner)
                 "Run {run} is signed off, and stands for {day}.", run=run_id, day=run.valuation_date
             )
         )
-        publish(project, con, runner)
         # The date's files must show the run that now stands, and its sign-off.
-        for path in keep_signed(project, run, write_reports(project, con, run_id, runner)):
+        _, reports = publish_and_report(project, con, run_id, runner)
+        for path in keep_signed(project, run, reports):
             runner.progress.say(Message("Kept as signed: {path}", path=path))
     return run
 

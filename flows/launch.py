@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
-from flows import checker
+from flows import second_process
 from flows.prefect_defaults import set_defaults, use_own_home
 from flows.runner import Progress, Runner
 from schemas.errors import TransientError
@@ -18,7 +18,7 @@ from schemas.messages import Message
 def launch(name: str, direct: bool, progress: Progress, **parameters: Any) -> Any:
     """`name` is a function of `pipelines`, and the flow of the same name in `prefect_flows`."""
     if name != "ingest":
-        checker.start()
+        second_process.start()
     from flows import pipelines
     from flows.project import open_project
 

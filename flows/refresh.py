@@ -9,9 +9,8 @@ from pathlib import Path
 from flows import checker
 from flows.ingest import ingest, read_outdated
 from flows.movements import movements_since
-from flows.publish import publish
 from flows.regimes import looking_back
-from flows.report import write_reports
+from flows.report import publish_and_report
 from flows.roll_forward import rolled_forward
 from flows.runner import Runner
 from flows.valuation import value
@@ -79,8 +78,8 @@ def value_and_publish(
                 new=run_id,
             )
         )
-    outputs = [publish(project, con, runner), *write_reports(project, con, run_id, runner)]
-    return Run(run_id, as_of, results, tuple(outputs))
+    folder, reports = publish_and_report(project, con, run_id, runner)
+    return Run(run_id, as_of, results, (folder, *reports))
 
 
 def what_if(project: Project, as_of: date | None, runner: Runner) -> Run:

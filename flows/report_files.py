@@ -19,17 +19,24 @@ def check_kind(path: Path) -> None:
         )
 
 
-def write_report(report: Report, path: Path, language: str, most_cells: int | None = None) -> Path:
-    """The page or the workbook, by the name's ending. `most_cells` bounds a workbook."""
+def write_report(report: Report, path: Path, language: str) -> Path:
+    """The page or the workbook, by the name's ending."""
     check_kind(path)
-    if path.suffix.lower() == ".html":
+    return write_whole(laid_out(report, path.suffix.lower(), language), path)
+
+
+def laid_out(report: Report, kind: str, language: str, most_cells: int | None = None) -> bytes:
+    """`most_cells` bounds a workbook."""
+    if kind == ".html":
         from transforms.report.html.page import page
 
-        content = page(report, report.words(language)).encode()
-    else:
-        from transforms.report.workbook import workbook
+        return page(report, report.words(language)).encode()
+    from transforms.report.workbook import workbook
 
-        content = workbook(report, report.words(language), most_cells)
+    return workbook(report, report.words(language), most_cells)
+
+
+def write_whole(content: bytes, path: Path) -> Path:
     aside = path.with_name(f".{os.getpid()}{path.suffix}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -6,7 +6,7 @@ from datetime import date
 
 import polars as pl
 
-from flows import checker
+from flows import checker, second_process
 from flows.runner import Runner
 from schemas.checks import Check
 from schemas.errors import DataError
@@ -100,6 +100,11 @@ def value_triangles(
     methods, skipped = methods_to_run(triangles, settings.reserving.methods)
     every, triangles = triangles, [each for each in triangles if not each.own]
     adjustments = ["none", *settings.reserving.adjustments]
+    if diagonals := settings.reserving.backtest:
+        # Only the earlier triangles' claims are valued.
+        now = [each.with_(claims={}) for each in triangles] if then is not None else triangles
+        tested = now, methods, adjustments, diagonals, then
+        backtests = second_process.if_many(methods, review.backtests, *tested)
     parts = [Results(checks=skipped)]
     parts.append(runner.step(Message("Select factors"), review.factors, triangles, adjustments))
     parts.append(runner.step(Message("Check cells: diagnostics"), review.claim_ratios, triangles))
@@ -109,9 +114,8 @@ def value_triangles(
                 Message("Reserve: {method}", method=name), reserve, triangles, name, adjustments
             )
         )
-    if diagonals := settings.reserving.backtest:
-        tested = triangles, methods, adjustments, diagonals, then
-        parts.append(runner.step(Message("Backtest: methods"), review.backtests, *tested))
+    if diagonals:
+        parts.append(runner.step(Message("Backtest: methods"), backtests))
         parts.append(runner.step(Message("Backtest: assumptions"), review.diagnostics, triangles))
     selections, chosen = runner.step(
         Message("Select ultimates"), select_ultimates, every, methods, settings

@@ -1,4 +1,4 @@
-"""Rules as a Great Expectations suite. Importing this takes seconds: see `flows.checker`."""
+"""Rules as a Great Expectations suite. Importing this takes seconds: see `flows.second_process`."""
 
 import os
 from functools import cache

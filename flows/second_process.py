@@ -1,0 +1,121 @@
+"""A second process, for work that would keep Python from the other core.
+
+Great Expectations takes longer to import than a small book takes to value, so it gets ready there
+while the triangles are built. Questions and answers are pickled through the standard streams.
+Without that process, or if it gives no answer, the same work is done in this one.
+"""
+
+import atexit
+import gc
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from threading import Lock, Thread
+from types import ModuleType
+from typing import IO, Any, TypeVar
+
+R = TypeVar("R")
+
+# With fewer, the backtests and the workbook take less time than importing their code there.
+FEWEST_METHODS = 10
+
+_process: "subprocess.Popen[bytes] | None" = None
+_turn = Lock()
+
+
+def start() -> None:
+    global _process
+    if _process is None and "great_expectations" not in sys.modules:
+        with suppress(OSError):
+            _process = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+            )
+            atexit.register(_stop, _process)
+
+
+def meanwhile(work: Callable[..., R], *args: Any) -> Callable[[], R]:
+    """Start work that depends on its arguments alone. Call what is returned for its result."""
+    if _process is None or _process.poll() is not None:
+        return partial(work, *args)
+    answers: list[bytes] = []
+    asking = Thread(target=_ask, args=(_process, pickle.dumps((work, args)), answers), daemon=True)
+    asking.start()
+
+    def result() -> R:
+        asking.join()
+        return pickle.loads(answers[0]) if any(answers) else work(*args)
+
+    return result
+
+
+def if_many(methods: Sequence[str] | None, work: Callable[..., R], *args: Any) -> Callable[[], R]:
+    """`meanwhile`, for work that grows with the number of methods. None stands for all of them."""
+    is_worth = not methods or len(methods) >= FEWEST_METHODS
+    return meanwhile(work, *args) if is_worth else partial(work, *args)
+
+
+def _ask(process: "subprocess.Popen[bytes]", question: bytes, answers: list[bytes]) -> None:
+    """It reads the answer even if nobody waits any more, or it would pass for that of the next."""
+    assert process.stdin and process.stdout
+    with _turn:
+        try:
+            _send(question, process.stdin)
+            answers.append(pickle.load(process.stdout))
+        except (OSError, EOFError, pickle.UnpicklingError):
+            _stop(process)
+
+
+def _send(value: bytes, stream: IO[bytes]) -> None:
+    pickle.dump(value, stream)
+    stream.flush()
+
+
+def _stop(process: "subprocess.Popen[bytes]") -> None:
+    process.kill()
+    process.wait()
+
+
+def _serve() -> None:
+    # Whatever a library prints must not pass for an answer.
+    answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    # Looking for garbage among new modules is a quarter of the time of importing them.
+    gc.disable()
+    _import_great_expectations()
+    gc.freeze()
+    gc.set_threshold(50_000)
+    gc.enable()
+    with suppress(EOFError):
+        while True:
+            _send(_answer(pickle.load(sys.stdin.buffer)), answers)
+
+
+def _answer(question: bytes) -> bytes:
+    """Nothing where the work fails. The asker then does it, and so gets the error itself."""
+    try:
+        work, args = pickle.loads(question)
+        return pickle.dumps(work(*args))
+    except Exception:
+        return b""
+
+
+def _import_great_expectations() -> None:
+    """Without a third of its time, which goes to libraries that our rules never call on."""
+    sys.modules["sqlalchemy"] = None  # type: ignore[assignment]
+    # It insists on these, for its expectations on distributions.
+    stand_ins = {name: ModuleType(name) for name in ("altair", "scipy", "scipy.stats")}
+    sys.modules.update(stand_ins)
+    from schemas.suites import batch_definition
+
+    batch_definition()
+    for name in stand_ins:
+        del sys.modules[name]
+
+
+if __name__ == "__main__":
+    _serve()
