@@ -21,6 +21,7 @@ from schemas.project import Project
 from schemas.publishing import check_tables
 from schemas.settings import Settings
 from transforms.results.acknowledged import quietened
+from transforms.results.ceded import RECENT_CELLS
 from transforms.results.inputs import Inputs, default_date, inputs_digest
 from transforms.results.tables import Results, combine
 from transforms.selection.aged import aged_checks
@@ -134,6 +135,7 @@ def new_run(
         stored = con, inputs, as_of, settings, results, replayed
         step = Message("Finance tables: from the stored runs")
         results = combine([results, runner.step(step, looking_back, *stored)])
+    results = results.without([RECENT_CELLS])
     if not results.failed:
         faults = runner.step(
             Message("Check the tables"), check_tables, results.tables, checker.verdict

@@ -22,6 +22,8 @@ STATES = pl.Schema(
     | {"is_closed": pl.Boolean}
 )
 EARLIER = pl.Schema({"claim": pl.UInt32, "until": pl.Date})
+# So many rows stay in the processor's cache.
+AT_ONCE = 50_000
 
 
 @dataclass(frozen=True)
@@ -89,12 +91,14 @@ def _until(rows: pl.DataFrame, column: str, day: date) -> pl.DataFrame:
 
 def _hashed(rows: pl.DataFrame) -> np.ndarray:
     """One number a row. Column by column takes a fraction of the time of `hash_rows`."""
-    found = np.zeros(rows.height, dtype=np.uint64)
-    for column in rows:
-        found ^= column.hash().to_numpy()
-        found *= np.uint64(0x9E3779B97F4A7C15)
-        found ^= found >> np.uint64(32)
-    return found
+    hashes = np.zeros(rows.height, dtype=np.uint64)
+    for start in range(0, rows.height, AT_ONCE):
+        found = hashes[start : start + AT_ONCE]
+        for column in rows.slice(start, AT_ONCE):
+            found ^= column.hash().to_numpy()
+            found *= np.uint64(0x9E3779B97F4A7C15)
+            found ^= found >> np.uint64(32)
+    return hashes
 
 
 def _sum_until(hashes: np.ndarray, months: pl.Series, day: date) -> int:

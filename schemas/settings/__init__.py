@@ -119,7 +119,7 @@ class Settings(JudgementSettings):
 
     @property
     def needs_claims(self) -> bool:
-        """Whether some setting works claim by claim, which costs a pass over the ledger."""
+        """Whether some setting works claim by claim, so that every claim's states are read."""
         return bool(self.treaties or self.allocation.by) or self.moves_claims or self.values_claims
 
     @property

@@ -19,6 +19,7 @@ from flows.valuation import value
 from schemas.settings.template import toml_value
 from tests.described import Described, regional_book
 from tests.plain_treaties import plain_cession
+from transforms.results.ceded import ceded_cells
 from transforms.simulate import DEFAULT_LINES
 from warehouse.database import reading
 from warehouse.valuation_inputs import read_inputs
@@ -111,6 +112,17 @@ def test_ceded_paid_and_its_triangle_are_those_of_the_files_rows(loaded):
     assert results.table("balance")["ceded_unpaid"].sum() == pytest.approx(ceded["unpaid"].sum())
     layer = ceded.filter(treaty="Risk <b>").group_by("year").agg(pl.sum("paid") + pl.sum("unpaid"))
     assert layer["paid"].max() == pytest.approx(100_000)
+
+
+@pytest.mark.parametrize("opening", [date(2023, 4, 30), date(2022, 12, 31), date(2022, 11, 30)])
+def test_the_roll_forward_finds_what_was_ceded_by_any_earlier_date(loaded, opening):
+    seen = []
+    results = valued(loaded, altered=lambda inputs: seen.append(inputs) or inputs)
+    cells = ceded_cells(seen[0], [opening, END], open_project(loaded.folder).settings, results)
+    by_then = cells.filter(pl.col("known_month") <= opening)
+    assert sums(by_then, ["segment"], "paid") == pytest.approx(
+        sums(plain_paid(opening), ["segment"], "paid"), abs=0.01
+    )
 
 
 def test_the_reconciliation_fails_where_the_claims_do_not_add_up_to_a_cell(loaded):

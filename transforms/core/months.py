@@ -1,6 +1,7 @@
 """Calendar months as whole numbers, so that ages and periods are plain arithmetic."""
 
 from datetime import date, timedelta
+from typing import cast
 
 import polars as pl
 
@@ -13,6 +14,16 @@ def month_numbers(dates: str | pl.Expr) -> pl.Expr:
     """The same, for a column."""
     day = pl.col(dates) if isinstance(dates, str) else dates
     return day.dt.year() * 12 + day.dt.month().cast(pl.Int32) - 1
+
+
+def numbers_of_months(dates: pl.Series) -> pl.Series:
+    """The same, for a long column with no nulls: it looks each day up, which is far quicker."""
+    if dates.is_empty():
+        return pl.Series(dtype=pl.Int32)
+    days = dates.to_physical()
+    first = cast(int, days.min())
+    every = pl.int_range(first, cast(int, days.max()) + 1, dtype=pl.Int32).cast(pl.Date)
+    return pl.select(month_numbers(every)).to_series()[(days - first).cast(pl.UInt32)]
 
 
 def month_start(number: int) -> date:

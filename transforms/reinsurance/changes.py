@@ -19,6 +19,8 @@ from transforms.technical.indices import Indices
 from transforms.triangles.claims.groups import Groups
 
 MEASURES = ("paid", "reported")
+# So many claims' states stay in the processor's cache.
+AT_ONCE = 10_000
 
 
 def monthly_changes(
@@ -31,33 +33,25 @@ def monthly_changes(
     homes: int,
 ) -> Array:
     """Month × paid or reported × ceded or net × home. The first month has all that came before."""
-    owner = positions(claims)[states["claim"].to_numpy()]
-    is_large = _may_be_in_a_layer(programme, states, owner, claims.height)
+    position = positions(claims)
+    is_large = _may_be_in_a_layer(programme, states, position, claims.height)
     few = [each.among(is_large) for each in programme]
-    history = History(claims.filter(is_large), states.filter(is_large[owner]), few, indices)
+    large = claims.filter(is_large)
+    is_followed = pl.Series(is_large[position])[states["claim"]]
+    history = History(large, states.filter(is_followed), few, indices)
     steps = _one_by_one(few, history, months, home[is_large], homes)
 
     kept = np.ones(claims.height)
     for cover in programme:
         if cover.share is not None:
             kept[cover.claims] *= 1 - cover.share
-    # Large claims, and what came after the last month, go to places that are left out.
-    cell = np.where(is_large, homes, home)[owner] + _turns(states["month"], months) * (homes + 1)
-    shape, by_claim, kept = (len(months) + 1, homes + 1), Groups(owner), kept[owner]
-
-    def summed(amounts: Array) -> Array:
-        return np.bincount(cell, amounts, shape[0] * shape[1]).reshape(shape)[:-1, :-1] / UNITS
-
-    for measure, name in enumerate(MEASURES):
-        change = by_claim.change(states[name].to_numpy()).astype(float)
-        net = change * kept
-        steps[:, measure, 0] += summed(change - net)
-        steps[:, measure, 1] += summed(net)
-    return steps
+    # Large claims go to a home of their own, which is left out.
+    home = np.where(is_large, homes, home)
+    return steps + _in_fixed_shares(states, months, kept[position], home[position], homes)
 
 
 def _may_be_in_a_layer(
-    programme: Sequence[Cover], states: pl.DataFrame, owner: Array, claims: int
+    programme: Sequence[Cover], states: pl.DataFrame, position: Array, claims: int
 ) -> Array:
     """Earlier treaties only lower a loss, and an index clause only raises a retention."""
     found = np.zeros(claims, dtype=bool)
@@ -66,10 +60,32 @@ def _may_be_in_a_layer(
             found[cover.claims] = True
         elif cover.share is None:
             least = int((cover.treaty.retention or 0) * UNITS)
-            found[owner[((states["paid"] >= least) | (states["reported"] >= least)).to_numpy()]] = (
-                True
-            )
+            reaches = (states["paid"] >= least) | (states["reported"] >= least)
+            found[position[states["claim"].filter(reaches).to_numpy()]] = True
     return found
+
+
+def _in_fixed_shares(
+    states: pl.DataFrame, months: Sequence[int], kept: Array, home: Array, homes: int
+) -> Array:
+    """`kept` and `home` go by the claims' numbers. What came after the last month is left out."""
+    sums = np.zeros((len(MEASURES), 2, len(months) + 1, homes + 1))
+    claim, *totals = (states[name].to_numpy() for name in ("claim", *MEASURES))
+    days = states["month"].to_physical().to_numpy()
+    ends = pl.Series([month_end(each) for each in months]).to_physical().to_numpy()
+    first = days.min(initial=ends[0])
+    turn = ends.searchsorted(np.arange(first, days.max(initial=first) + 1))
+    edges = claim.searchsorted(np.arange(0, len(kept) + AT_ONCE, AT_ONCE, dtype=claim.dtype))
+    for part in map(slice, edges, edges[1:]):
+        own = claim[part].astype(np.intp)
+        cell = turn.take(days[part] - first) * (homes + 1) + home[own]
+        by_claim, share = Groups(own), kept[own]
+        for (ceded, net), total in zip(sums, totals, strict=True):
+            change = by_claim.change(total[part]).astype(float)
+            left = change * share
+            np.add.at(net.reshape(-1), cell, left)
+            np.add.at(ceded.reshape(-1), cell, change - left)
+    return np.moveaxis(sums[:, :, :-1, :-1], 2, 0) / UNITS
 
 
 def _one_by_one(
@@ -85,11 +101,3 @@ def _one_by_one(
         history.move_to(month)
         to_date.append([ceded_and_net(history.losses(x)) for x in (history.paid, history.reported)])
     return np.diff(np.array(to_date, dtype=float), axis=0, prepend=0)
-
-
-def _turns(dates: pl.Series, months: Sequence[int]) -> Array:
-    """For each date, the first of the months that is not before it."""
-    ends = pl.Series([month_end(each) for each in months]).to_physical().to_numpy()
-    days = dates.to_physical().to_numpy()
-    first = days.min(initial=ends[0])
-    return ends.searchsorted(np.arange(first, days.max(initial=first) + 1))[days - first]

@@ -52,7 +52,7 @@ def refuse_unmatched(
                     currencies=listed(currencies),
                 )
             )
-        if treaty.kind == "surplus" and not own.select(value_read(treaty).count()).collect().item():
+        if treaty.kind == "surplus" and not _has_sum_insured(treaty, own):
             raise SettingsError(
                 Message(
                     "Treaty '{name}' matches no claim: none of its claims has an amount above 0 in "
@@ -61,6 +61,12 @@ def refuse_unmatched(
                     attribute=treaty.attribute,
                 )
             )
+
+
+def _has_sum_insured(treaty: Treaty, claims: pl.LazyFrame) -> bool:
+    """The first few nearly always show it."""
+    count = value_read(treaty).count()
+    return any(each.select(count).collect().item() for each in (claims.head(1000), claims))
 
 
 def cover_checks(

@@ -12,7 +12,7 @@ from schemas.settings.treaties import Treaty
 from schemas.settings.valuation import TriangleSettings
 from transforms.core.arrays import quotient
 from transforms.core.grid import Array
-from transforms.core.months import month_numbers
+from transforms.core.months import month_numbers, numbers_of_months
 from transforms.reinsurance.events import Events, find_events
 
 
@@ -60,6 +60,13 @@ def value_read(treaty: Treaty) -> pl.Expr:
     return pl.when(amount.is_finite() & (amount > 0)).then(amount)
 
 
+def with_sums_insured(treaties: Sequence[Treaty], claims: pl.DataFrame) -> pl.DataFrame:
+    """With those attributes as numbers, so that they are read once."""
+    names = {each.sum_insured for each in treaties if each.kind == "surplus"}
+    names -= {each.attribute for each in treaties if each.is_by_event}
+    return claims.cast({column_of(name): pl.Float64 for name in names}, strict=False)
+
+
 def proportional_share(treaty: Treaty, sum_insured: Array) -> Array:
     """Of each risk. `sum_insured` is what the earlier treaties leave of it."""
     if treaty.kind == "quota_share":
@@ -104,8 +111,9 @@ def covered(treaty: Treaty, claims: pl.DataFrame, shape: TriangleSettings) -> pl
         value = value_read(treaty) if treaty.attribute else pl.lit(0.0)
         rows = claims.lazy().with_row_index("position").filter(in_books(treaty))
         rows = rows.select("position", month, value=value).drop_nulls("value")
-    year = (month_numbers("accident_month") - _anniversary(treaty, shape.year_end)) // 12
-    return rows.filter(in_origins(treaty)).with_columns(year=year).collect()
+    found = rows.filter(in_origins(treaty)).collect()
+    months = numbers_of_months(found["accident_month"])
+    return found.with_columns(year=(months - _anniversary(treaty, shape.year_end)) // 12)
 
 
 def _anniversary(treaty: Treaty, year_end: int) -> int:

@@ -13,6 +13,7 @@ from transforms.core.months import month_number, month_starts
 from transforms.core.origin_keys import by_origin
 from transforms.intake.tables.technical_kinds import INDICES
 from transforms.reinsurance.checks import cover_checks, refuse_unmatched
+from transforms.reinsurance.cover import with_sums_insured
 from transforms.reinsurance.ibnr import CELL
 from transforms.reinsurance.premium import ceded_premium
 from transforms.reinsurance.programme import cede
@@ -27,6 +28,8 @@ from transforms.triangles.periods import Periods
 ORIGIN = [*KEYS, "origin"]
 PARTS = ("paid", "case_reserve", "ibnr")
 MEASURES = ("paid", "reported")
+# What the roll-forward needs of the treaties, at the last year's month ends. It is not stored.
+RECENT_CELLS, RECENT_MONTHS = "ceded_cells", 12
 UNPAID = pl.col("case_reserve") + pl.col("ibnr")
 
 
@@ -48,7 +51,9 @@ def with_reinsurance(results: Results, inputs: Inputs, book: Book, settings: Set
         return Results(results.tables | ({"ceded": flat} if flat.height else {}), results.checks)
     known, as_of = _known(inputs, book.periods.as_of, settings), book.periods.as_of
     claims = known.claims.rename({"segment": "line"}).rename({"ledger_segment": "segment"})
+    claims = with_sums_insured(settings.treaties, claims)
     gross, triangles = _with_lines(reserves, book), results.table("triangles")
+    recent = range(book.periods.month - RECENT_MONTHS, book.periods.month)
     cession = cede(
         settings.treaties,
         claims,
@@ -56,7 +61,7 @@ def with_reinsurance(results: Results, inputs: Inputs, book: Book, settings: Set
         gross.group_by(CELL).agg(pl.col("ibnr").sum()).sort(CELL),
         book.periods,
         _prices(inputs, as_of, settings),
-        _diagonals(known, book) if triangles.height else (),
+        sorted({*_diagonals(known, book), *recent}) if triangles.height else (),
         _named_lines(book, settings),
     )
     ceded = _by_layer(settings.treaties, cession.totals, gross)
@@ -64,21 +69,31 @@ def with_reinsurance(results: Results, inputs: Inputs, book: Book, settings: Set
     tables = results.tables | {"ceded": ceded} | _net_tables(results, ceded)
     if triangles.height:
         tables["ceded_triangles"] = _triangle_rows(triangles, cession.changes, book)
+        tables[RECENT_CELLS] = _as_cells(cession.changes)
     checks = cover_checks(settings.treaties, claims, settings.triangles)
     return Results(tables, results.checks + checks)
 
 
-def ceded_cells(inputs: Inputs, days: list[date], settings: Settings) -> pl.DataFrame:
+def ceded_cells(
+    inputs: Inputs, days: list[date], settings: Settings, closing: Results
+) -> pl.DataFrame:
     """By accident month, what the treaties' paid and reported moved by up to each of the days.
 
-    `inputs` are cut at the last of them.
+    `inputs` are cut at the last of them, and `closing` is that day's valuation.
     """
+    months = list(map(month_number, days))
+    if RECENT_CELLS in closing.tables and months[0] >= months[-1] - RECENT_MONTHS:
+        return closing.table(RECENT_CELLS)
     periods = Periods(days[-1], settings.triangles)
     known = _known(inputs, periods.as_of, settings)
     claims = known.claims.rename({"segment": "line"}).rename({"ledger_segment": "segment"})
-    prices, months = _prices(inputs, periods.as_of, settings), list(map(month_number, days))
+    prices = _prices(inputs, periods.as_of, settings)
     cession = cede(settings.treaties, claims, known.states, None, periods, prices, months)
-    return cession.changes.filter(basis="ceded").rename({"line": "segment", "month": "known_month"})
+    return _as_cells(cession.changes)
+
+
+def _as_cells(changes: pl.DataFrame) -> pl.DataFrame:
+    return changes.filter(basis="ceded").rename({"line": "segment", "month": "known_month"})
 
 
 def ceded_premium_reserve(inputs: Inputs, as_of: date, settings: Settings) -> Results:

@@ -177,7 +177,8 @@ class Chain:
         today = self.today
         if not today.settings.treaties:
             return Cells(self.rows, self._inputs.ledger.cells.clear(), self._periods)
-        cells = ceded_cells(self._inputs, [each.day for each in self.valuations], today.settings)
+        days = [each.day for each in self.valuations]
+        cells = ceded_cells(self._inputs, days, today.settings, today.results)
         lines = self.rows.with_columns(pl.col("segment").str.strip_suffix(EXCESS))
         line = group_numbers(lines, *ORIGIN)
         ceded = today.results.table("ceded").drop_nulls("paid")
