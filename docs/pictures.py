@@ -71,8 +71,8 @@ class Reader:
         self.answer(by="Ana Ruiz", reason=reason)
 
 
-def follow(page: Page, folder: Path, language: str, look: Look) -> None:
-    """The tutorial's steps in its order. `look` is called wherever the reader is told to look."""
+def follow(page: Page, folder: Path, language: str, look: Look) -> Path:
+    """The tutorial's steps, up to January's report. `look` is called where the reader looks."""
     reader, export, typed = Reader(page, folder), EXPORTS[language], TYPED[language]
     claims, premium, accounts, complete = export.files
     reader.wait()
@@ -125,8 +125,7 @@ def follow(page: Page, folder: Path, language: str, look: Look) -> None:
     with page.expect_download() as download:
         reader.click("#get-html")
     download.value.save_as(folder / "report.html")
-    page.goto((folder / "report.html").as_uri())
-    look("report", page)
+    return folder / "report.html"
 
 
 @contextmanager
@@ -161,7 +160,8 @@ def main() -> None:
             write_tutorial(folder, language)
             look = photographer(IMAGES if language == "en" else IMAGES / language)
             with review_screen(browser, folder) as page:
-                follow(page, folder, language, look)
+                page.goto(follow(page, folder, language, look).as_uri())
+                look("report", page)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """A reader who follows the README and the tutorials sees what they show."""
 
+import os
 import re
 import tomllib
 from importlib.metadata import entry_points
@@ -9,15 +10,19 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from docs.pictures import follow, review_screen
+from docs.pictures import follow
 from runoff.cli import main
 from tests.cli import runoff, sql
 from tests.manual.pages import BLOCK, check, edit, run
 from tests.paths import ROOT
+from tests.runoff.review.insurer import TOKEN, served
 
 README, ENGLISH, SPANISH = (
     ROOT / name for name in ("README.md", "docs/tutorial.md", "docs/es/tutorial.md")
 )
+NO_CHARTS = {"content_type": "text/javascript", "body": "const Plotly = { react() {} };"}
+# The English commands run with every default. Repeats skip the methods that are not booked.
+QUICK = '[reserving]\nmethods = ["best", "chain_ladder"]\nadjustments = []\nbacktest = 0\n'
 SIGNED = """
     SELECT valuation_date, segment, round(sum(unpaid), 2) AS unpaid
     FROM bi.reserves JOIN (SELECT run_id FROM bi.runs WHERE approved_by = 'Ana Ruiz') USING (run_id)
@@ -45,20 +50,33 @@ def test_the_commands_sign_two_months_and_the_readme_shows_them(by_commands):
 
 @pytest.mark.slow
 def test_the_spanish_commands_sign_the_same_amounts(by_commands, tmp_path):
-    check(SPANISH, tmp_path, quoted=["5.184.363,13", "2.400.000", "7.053.633"])
+    def enter():
+        edit(Path("comandos/runoff.toml"), "add to", QUICK)
+        return run("cd comandos")
+
+    check(SPANISH, tmp_path, ["5.184.363,13", "2.400.000", "7.053.633"], {"cd comandos": enter})
     spanish, english = (sql(each, SIGNED) for each in (tmp_path / "comandos", by_commands))
     assert [each["unpaid"] for each in spanish] == [each["unpaid"] for each in english]
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(
+    not os.environ.get("REWRITE_MANUAL"), reason="40 seconds of CPU: `make manual` runs it"
+)
 def test_the_screen_signs_the_same_amounts_with_the_buttons_named(by_commands, browser):
     folder, seen = by_commands.with_name("tutorial"), {}
+    edit(folder / "runoff.toml", "add to", QUICK)
 
     def look(name, page):
-        seen[name] = page.text_content("body") if name != "report" else ""
+        seen[name] = page.text_content("body")
 
-    with review_screen(browser, folder) as page:
-        follow(page, folder, "en", look)
+    # The server of `runoff review`, in this process and with no charts, to spare the CPU.
+    with served(folder) as client, browser.new_page() as page:
+        page.set_default_timeout(120_000)
+        page.route("**/plotly.js", lambda route: route.fulfill(**NO_CHARTS))
+        page.goto(str(client.base_url.join(f"/?token={TOKEN}")))
+        report = follow(page, folder, "en", look)
+    assert "January close" in report.read_text("utf-8")
     assert sql(folder, SIGNED) == sql(by_commands, SIGNED)
     assert "5,184,363.13" in seen["load"] and "90001" in seen["claims"]
     assert "1.403" in seen["review"] and "7,053,633" in seen["review"]
@@ -68,20 +86,22 @@ def test_the_screen_signs_the_same_amounts_with_the_buttons_named(by_commands, b
     assert [each for each in named if each not in shown] == []
 
 
-def test_the_spanish_page_names_the_spanish_buttons():
+@pytest.mark.parametrize(("page", "entry"), [(ENGLISH, "msgid"), (SPANISH, "msgstr")])
+def test_the_buttons_are_named_as_the_screen_names_them(page, entry):
     catalogues = (ROOT / "schemas/messages/locales/es").glob("*.po")
     words = "".join(each.read_text("utf-8") for each in catalogues)
-    named = set(re.findall(r"\*\*(.+?)\*\*", SPANISH.read_text("utf-8"))) - {"Lesiones"}
-    assert [each for each in named if f'msgstr "{each}"' not in words] == []
+    named = set(re.findall(r"\*\*(.+?)\*\*", page.read_text("utf-8"))) - {"Injury", "Lesiones"}
+    assert [each for each in named if f'\n{entry} "{each}"' not in words] == []
 
 
 @pytest.mark.slow
 def test_the_readme_s_own_file_is_valued_and_queried_in_two_months(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     review, refresh = (each.split("#")[0].strip() for each in blocks(README, "sh")[0].splitlines())
-    assert review == "runoff review"  # which `review_screen` runs
+    assert review == "runoff review"  # `test_close.py` starts that command
     edit(Path("claims.csv"), "save as", blocks(README, "csv")[0])
     run(refresh)
+    edit(Path("runoff.toml"), "add to", f"{QUICK}[report]\nenabled = false\n")
     with Path("claims.csv").open("a") as file:
         file.write("0002,Motor,2024-06-02,2025-01-31,Payment,1000.00\n")
     run(refresh)
