@@ -3,11 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-<<<<<<< HEAD
-.PHONY: install demo test quick lint docs manual site messages validation accuracy calibrate peer bench lock wheels
-=======
-.PHONY: install demo test quick lint docs manual pictures messages validation accuracy calibrate peer bench lock wheels
->>>>>>> 7b6ba3e (wip)
+.PHONY: install demo test quick lint docs manual pictures site messages validation accuracy calibrate peer bench lock wheels
 
 install: $(READY)
 
@@ -42,14 +38,12 @@ docs: $(READY)
 manual: $(READY)
 	REWRITE_MANUAL=1 $(BIN)/pytest tests/manual
 
-<<<<<<< HEAD
 site: $(READY)
 	$(BIN)/python -m mkdocs build --quiet
 	@echo "Open build/site/index.html"
-=======
+
 pictures: $(READY)
 	$(BIN)/python -m docs.pictures
->>>>>>> 7b6ba3e (wip)
 
 messages: $(READY)
 	$(BIN)/python -m docs.catalogues
