@@ -11,7 +11,7 @@ from flows.refresh import MOST_SHOWN, check_lines, new_run, opened_for_writing
 from flows.roll_forward import earlier_runs, with_moving_claims
 from flows.runner import Runner
 from schemas.errors import CheckError, DataError, SettingsError
-from schemas.messages import Message, joined
+from schemas.messages import Message, joined, listed
 from schemas.project import Project
 from schemas.runs import StoredRun
 from schemas.settings import Settings
@@ -65,6 +65,8 @@ def backfill(
         outcomes = dict(_not_due(con, inputs, days, settings))
         due = [day for day in days if day not in outcomes]
         stored = with_moving_claims(con, inputs, due, settings)
+        if known_at:
+            _warn_of_replacing(con, due, known_at, runner)
         with closing(valuations(inputs, due, settings)) as valued:
             for done, day in enumerate(due, 1):
                 step = Message("Backfill: {day}", day=day)
@@ -85,6 +87,23 @@ def stop_if_any_failed(outcomes: list[Outcome]) -> None:
         )
         found = [joined([each.valuation_date, each.detail], ": ") for each in failed[:MOST_SHOWN]]
         raise CheckError(joined([heading, *found], "\n  "))
+
+
+def _warn_of_replacing(
+    con: Connection, due: list[date], known_at: datetime, runner: Runner
+) -> None:
+    """It reads like a look at the past, but its runs are published as any others."""
+    signed_off = signed_off_dates(con)
+    if replaced := [day for day in due if day not in signed_off and latest_passed(con, day)]:
+        runner.progress.warn(
+            Message(
+                "This replaces the published figures of {days} with those known at {known_at}, "
+                "as they are not signed off. To bring them up to date afterwards, run the backfill "
+                "again without --known-at.",
+                days=listed(replaced, MOST_SHOWN),
+                known_at=known_at.isoformat(" ", "seconds"),
+            )
+        )
 
 
 def _no_transactions(last: date, known_at: datetime | None) -> Message:

@@ -11,7 +11,7 @@ from typing import Any
 from flows import second_process
 from flows.prefect_defaults import set_defaults, use_own_home
 from flows.runner import Progress, Runner
-from schemas.errors import TransientError
+from schemas.errors import SettingsError, TransientError
 from schemas.messages import Message
 
 
@@ -31,8 +31,9 @@ def launch(name: str, direct: bool, progress: Progress, **parameters: Any) -> An
     use_own_home()
     _name_server(progress)
     with _server_starting():
-        from flows import prefect_flows, prefect_runner
+        from flows import prefect_flows, prefect_runner, webhook
 
+        webhook.warn_of_bad_address(progress)
         _import_ahead(name)
     connect()
     token = prefect_runner.watcher.set(progress)
@@ -48,10 +49,30 @@ def connect() -> None:
     try:
         with get_client(sync_client=True) as client:
             problem = client.api_healthcheck()
+            if not problem:
+                _check_is_prefect(client)
     except (OSError, RuntimeError, ValueError) as error:
         problem = error
     if problem:
         raise _unreachable(problem)
+
+
+def _check_is_prefect(client: Any) -> None:
+    """A login page passes the health check, as it answers 200 to everything."""
+    from prefect.settings import get_current_settings
+
+    try:
+        if get_current_settings().client.server_version_check_enabled:
+            client.raise_for_api_version_mismatch_once()
+    except Exception:  # which one depends on what the page holds
+        raise SettingsError(
+            Message(
+                "{address} answers, but not as a Prefect 3 server: it may be a login page. Check "
+                "PREFECT_API_URL, in the environment or in .env. It usually ends in /api. Or pass "
+                "--direct to run without a server.",
+                address=server_address(),
+            )
+        ) from None
 
 
 def server_address() -> str | None:

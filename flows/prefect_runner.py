@@ -6,6 +6,8 @@ from typing import Any
 
 from prefect import get_run_logger, task
 from prefect.cache_policies import NO_CACHE
+from prefect.context import FlowRunContext
+from prefect.filesystems import NullFileSystem
 
 from flows.runner import Logged, P, Progress, R, Runner
 from schemas.errors import TransientError
@@ -21,6 +23,9 @@ class PrefectRunner(Runner):
     def __init__(self) -> None:
         # With nobody watching, progress goes to the flow run's log.
         super().__init__(watcher.get() or Logged(get_run_logger))
+        # Despite persist_result=False, Prefect would pickle a flow's error, which may quote claims.
+        if context := FlowRunContext.get():
+            context.result_store.result_storage = NullFileSystem()  # type: ignore[assignment]
 
     def step(self, name: Message, work: Callable[P, R], /, *args: P.args, **kwargs: P.kwargs) -> R:
         self.progress.start(name)

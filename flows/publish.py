@@ -21,7 +21,9 @@ def publish(project: Project, con: Connection, runner: Runner, take_over: bool =
             from warehouse.publish.postgres import publish_postgres
 
             step, ours = Message("Publish: PostgreSQL"), identity_of(project.folder)
-            runner.step(step, publish_postgres, con, target, ours, claim_rows, take_over)
+            warning = runner.step(step, publish_postgres, con, target, ours, claim_rows, take_over)
+            if warning:
+                runner.progress.warn(warning)
     except RunoffError as error:
         remedy = Message("The figures are stored: `runoff publish` tries again without valuing.")
         raise type(error)(joined([error, remedy], "\n")) from error

@@ -16,6 +16,8 @@ from flows import deployments, keeper
 from flows.launch import connect, server_address
 from flows.prefect_defaults import set_defaults
 from flows.runner import Progress
+from flows.tether import tether_runs
+from flows.webhook import warn_of_bad_address
 from schemas.errors import SettingsError, TransientError
 from schemas.messages import Message
 from schemas.project import Project
@@ -30,12 +32,15 @@ def serve(project: Project, port: int, progress: Progress) -> None:
     project.inbox.mkdir(exist_ok=True)
     own_server = not os.environ.get("PREFECT_API_URL")
     set_defaults()
+    tether_runs()
+    warn_of_bad_address(progress)
     if own_server:
         os.environ.setdefault("PREFECT_HOME", str(folder / ".prefect"))
         os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
     # There, a deployment with another path is this project's from before it was moved or copied.
     is_private = own_server and Path(os.environ["PREFECT_HOME"]).resolve() == folder / ".prefect"
     import prefect
+    from prefect.logging.handlers import APILogHandler
 
     monthly, backfill = _deployments(folder, schedule)
     names = [each.full_name for each in (monthly, backfill)]
@@ -63,6 +68,8 @@ def serve(project: Project, port: int, progress: Progress) -> None:
         )
         for name in names:
             deployments.cancel_unfinished(name, folder, progress)
+        # Prefect would send its last lines at exit, when the server has gone.
+        APILogHandler().flush()
 
 
 def _deployments(folder: Path, schedule: ScheduleSettings) -> list[Any]:

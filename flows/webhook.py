@@ -1,7 +1,9 @@
 """Alerts to a chat. They leave the company's machines, so they hold no text from a file's rows."""
 
 import os
+import re
 from collections.abc import Mapping
+from itertools import takewhile
 from typing import Any
 
 import httpx
@@ -10,12 +12,17 @@ from flows.project import open_project
 from flows.proxy import keep_loopback_direct
 from flows.runner import Progress
 from schemas.errors import RunoffError, SettingsError, TransientError
-from schemas.messages import Message, listed, spoken, verbatim
+from schemas.messages import Message, joined, listed, spoken, verbatim
 from schemas.project import Project
 from schemas.settings.operations import WEBHOOK_FORMATS, ScheduleSettings
 
 # The values of messages that are places, settings or punctuation. Any other text may be a claim's.
-HARMLESS = {"file", "path", "folder", "inbox", "project", "address", "schema", "setting", "by"}
+HARMLESS = {
+    *("file", "path", "folder", "inbox", "project", "address"),
+    *("schema", "setting", "roles", "by"),
+}
+BLANK = "…"
+NO_PREFIX = Message("RUNOFF_WEBHOOK must start with https:// or http://. No alert can be sent.")
 
 
 def alert(text: Message, given: Mapping[str, Any], run_id: str, progress: Progress) -> None:
@@ -41,6 +48,16 @@ def send_test(project: Project) -> None:
         )
 
 
+def warn_of_bad_address(progress: Progress) -> None:
+    """Before a run, since nobody hears of an alert that could not be sent."""
+    if _lacks_prefix(os.environ.get("RUNOFF_WEBHOOK", "")):
+        progress.warn(NO_PREFIX)
+
+
+def _lacks_prefix(address: str) -> bool:
+    return bool(address) and not address.lower().startswith(("http://", "https://"))
+
+
 def cancelled(flow: str, project: str) -> Message:
     return Message(
         "{flow} was cancelled for {project}, and did not finish.", flow=flow, project=project
@@ -52,7 +69,13 @@ def without_data(error: object) -> Message:
     said = next(iter(getattr(error, "args", ())), None)
     if not isinstance(said, Message):
         return verbatim(type(error).__name__)
-    return verbatim(spoken(_blanked(said)).partition("\n")[0])
+    line = spoken(_blanked(said)).partition("\n")[0]
+    if BLANK not in line:
+        return verbatim(line)
+    # The first sentence says what happened. A later one is of no use without its texts.
+    first, *rest = re.split(r"(?<=\.) (?![a-z\d])", re.sub(f"{BLANK}(, {BLANK})+", BLANK, line))
+    kept = [first, *takewhile(lambda sentence: BLANK not in sentence, rest)]
+    return joined([*kept, Message("(Prefect has the whole error.)")])
 
 
 def _blanked(message: Message) -> Message:
@@ -61,7 +84,7 @@ def _blanked(message: Message) -> Message:
         if isinstance(value, Message):
             values[name] = value if name in HARMLESS else _blanked(value)
         elif isinstance(value, str) and value and name not in HARMLESS:
-            values[name] = "…"
+            values[name] = BLANK
     return Message(message.key, **values)
 
 
@@ -70,6 +93,8 @@ def _send(text: Message, schedule: ScheduleSettings, project: str, run_id: str |
     address = os.environ.get("RUNOFF_WEBHOOK") or schedule.webhook
     if not address:
         return False
+    if _lacks_prefix(address):
+        raise SettingsError(NO_PREFIX)
     format = os.environ.get("RUNOFF_WEBHOOK_FORMAT") or schedule.webhook_format
     body = _body(format, spoken(text), project, run_id)
     keep_loopback_direct()

@@ -4,11 +4,14 @@ import json
 import re
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from decimal import Decimal
+from io import StringIO
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from flows.runner import Progress
+from schemas.errors import SettingsError
 from schemas.messages import Message, spoken
 from schemas.messages.language import current_language, digits
 
@@ -53,6 +56,27 @@ def print_table(
         _print_csv(frame)
     else:
         _print_aligned(frame, decimals or {}, messages or {})
+
+
+def write_table(
+    path: Path, frame: "pl.DataFrame", format: str, messages: Mapping[str, Message] | None
+) -> None:
+    """What `print_table` prints. The name's ending keeps it off the warehouse and the settings."""
+    ending = ".txt" if format == "table" else "." + format.removeprefix("excel-")
+    if path.suffix.lower() != ending:
+        raise SettingsError(
+            Message(
+                "The format is {format}, so the name {path} must end in {ending}. Change the "
+                "name or --format.",
+                format=format,
+                path=path,
+                ending=ending,
+            )
+        )
+    with redirect_stdout(StringIO()) as text:
+        print_table(frame, format, messages=messages)
+    path.write_text(text.getvalue(), encoding="utf-8")
+    say(Message("Wrote {path}", path=path))
 
 
 @contextmanager

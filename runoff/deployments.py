@@ -2,5 +2,8 @@
 
 from flows.deployments import check_owner
 from flows.prefect_flows import backfill, monthly
+from flows.tether import end_with_serve
+
+end_with_serve()
 
 __all__ = ["backfill", "check_owner", "monthly"]

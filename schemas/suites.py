@@ -2,6 +2,7 @@
 
 import os
 from functools import cache
+from threading import RLock
 from typing import TYPE_CHECKING, Any
 
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
@@ -15,12 +16,16 @@ from great_expectations.expectations.metrics.map_metric_provider import (
     MulticolumnMapMetricProvider,
     multicolumn_condition_partial,
 )
+from tqdm import tqdm
 
 from schemas.expectations import HALF_A_CENT, Expectation, Failure
 
 if TYPE_CHECKING:
     import polars as pl
     import pyarrow as pa
+
+# The library's progress bars, even when hidden, take a semaphore that a killed worker would leak.
+tqdm.set_lock(RLock())
 
 # Of the largest term. Terms are themselves sums and differences of floats.
 PRECISION = 1e-12

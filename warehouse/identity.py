@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ID_FILE = "project-id.txt"
+COPY_FILE = "copied-from.txt"
 
 
 @dataclass(frozen=True)
@@ -14,23 +15,31 @@ class Identity:
     folder: str
 
     def succeeds(self, owner: "Identity") -> bool:
-        """A folder that was moved is the same project. A copy beside its original is another."""
+        """A folder that was moved is the same project. A copy beside its original is another.
+
+        The copy keeps a note of that, as it would pass for the original once that has moved.
+        """
         if self.id is None or owner.id is None:
             return self.folder == owner.folder
-        is_copy = self.folder != owner.folder and _read_id(Path(owner.folder)) == self.id
-        return self.id == owner.id and not is_copy
+        if self.id != owner.id or self.folder == owner.folder:
+            return self.id == owner.id
+        note = Path(self.folder) / COPY_FILE
+        if _read(Path(owner.folder) / ID_FILE) == self.id:
+            note.write_text(f"{owner.folder}\n", encoding="utf-8")
+            return False
+        return _read(note) != owner.folder
 
 
 def identity_of(folder: Path) -> Identity:
     """The id is made when it is first needed. It outlasts a rebuilt or restored warehouse."""
     if not folder.is_dir():
         return Identity(None, str(folder))
-    if not _read_id(folder):
+    if not _read(folder / ID_FILE):
         (folder / ID_FILE).write_text(f"{uuid.uuid4()}\n", encoding="utf-8")
-    return Identity(_read_id(folder), str(folder.resolve()))
+    return Identity(_read(folder / ID_FILE), str(folder.resolve()))
 
 
-def _read_id(folder: Path) -> str | None:
+def _read(path: Path) -> str | None:
     with suppress(OSError):
-        return (folder / ID_FILE).read_text(encoding="utf-8-sig", errors="replace").strip() or None
+        return path.read_text(encoding="utf-8-sig", errors="replace").strip() or None
     return None

@@ -7,7 +7,7 @@ import typer
 
 from runoff import api
 from runoff.commands.refresh import show_run
-from runoff.console import print_table, progress, say
+from runoff.console import print_table, progress, say, write_table
 from runoff.options import HERE, Direct, Format, ProjectFolder
 from schemas.messages import Message
 from schemas.messages.language import current_language
@@ -69,6 +69,10 @@ def sql(
     query: Annotated[str, typer.Argument(help=Message('Such as "SELECT * FROM bi.reserves".'))],
     project: ProjectFolder = HERE,
     format: Format = "table",
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help=Message("Write to this file, in UTF-8, and not print.")),
+    ] = None,
 ) -> None:
     """Run a read-only query on the warehouse."""
     from flows.project import open_project
@@ -77,4 +81,7 @@ def sql(
     rows = api.sql(query, project=project)
     is_translated = format == "table" and current_language() != "en"
     messages = messages_in(open_project(project, create=False), rows) if is_translated else None
-    print_table(rows, format, messages=messages)
+    if out:
+        write_table(out, rows, format, messages)
+    else:
+        print_table(rows, format, messages=messages)

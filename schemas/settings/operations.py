@@ -17,6 +17,12 @@ def _known_zone(name: str) -> str:
     return name
 
 
+def _web_address(address: str) -> str:
+    if not address.startswith(("http://", "https://")):
+        raise ValueError(Message("start it with https:// or http://"))
+    return address
+
+
 TimeZone = Annotated[str, AfterValidator(_known_zone)]
 WebhookFormat = Literal["slack", "teams", "google_chat"]
 WEBHOOK_FORMATS = get_args(WebhookFormat)
@@ -32,9 +38,8 @@ class ScheduleSettings(Section):
         "0 6 5 * *",
         description=Message("When `runoff serve` runs it: by default 06:00 on the 5th."),
     )
-    webhook: str | None = Field(
+    webhook: Annotated[str, AfterValidator(_web_address)] | None = Field(
         None,
-        pattern=r"^https?://",
         description=Message(
             "An address that gets a JSON POST when a run fails. If it holds a secret, put "
             "it in the environment variable RUNOFF_WEBHOOK instead."

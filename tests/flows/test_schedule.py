@@ -10,6 +10,7 @@ from datetime import UTC, date, datetime
 
 import duckdb
 import httpx
+import psutil
 import pytest
 from filelock import FileLock
 
@@ -214,6 +215,12 @@ def serving(project, env):
                 os.killpg(process.pid, signal.SIGKILL)
 
 
+def has_ended(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
 def test_a_run_that_a_stop_or_a_kill_cut_short_is_reported_and_run_again(served, tmp_path):
     prefect, project = served[1], make_project(tmp_path / "P&C")
     (project / "runoff.toml").write_text(SETTINGS.replace("seconds = 0", "seconds = 600"))
@@ -243,8 +250,11 @@ def test_a_run_that_a_stop_or_a_kill_cut_short_is_reported_and_run_again(served,
                     send(process.pid, stop)
                     assert process.wait(240) == 0
                 assert prefect.state(run)["type"] in ("CANCELLED", "CRASHED")
-            with serving(project, env):
+            with serving(project, env) as process:
                 wait_for(is_running)
+                runs = psutil.Process(process.pid).children()
+                process.kill()
+                assert runs and wait_for(lambda: all(map(has_ended, runs)))
         with serving(project, env):
             assert prefect.outcome(run)["type"] == "COMPLETED"
     assert "out of date" in alerts.pop(0)["text"]
@@ -272,6 +282,7 @@ def test_a_server_is_named_and_an_alert_names_no_claim(served, tmp_path):
     [first_line] = [line for line in done.stderr.splitlines() if line.startswith("Error")]
     assert "SECRET" in first_line and "SECRET" not in str(alerts)
     assert "claims.csv: 20 claim ids stand for more than one accident" in alerts[0]["text"]
+    assert not list((tmp_path / "home").glob("storage/*"))
 
 
 RETRIES = """

@@ -14,7 +14,8 @@ from schemas.errors import DataError
 from schemas.messages import Message, joined, listed
 from tests.cli import runoff
 from tests.paths import ROOT, WORKED
-from tests.servers import behind, receiver
+from tests.servers import behind, environment, receiver
+from transforms.intake.tables.headers import Matcher
 
 
 @pytest.fixture(autouse=True)
@@ -53,6 +54,10 @@ def test_a_test_alert_that_fails_says_why_and_keeps_the_address_secret(tmp_path)
         assert "400" in said and "webhook_format" in said and "secret" not in said
         os.environ["RUNOFF_WEBHOOK_FORMAT"] = "fax"
         assert "google_chat" in alert(tmp_path, address, code=2).err
+    assert "start it with https://" in alert(tmp_path, "127.0.0.1/", code=2).err
+    os.environ["RUNOFF_WEBHOOK"] = "127.0.0.1/secret"
+    said = runoff("alert", "--project", tmp_path, code=2).err
+    assert "RUNOFF_WEBHOOK must start with https://" in said and "secret" not in said
 
 
 @pytest.mark.parametrize("is_the_systems", [False, True])
@@ -71,7 +76,10 @@ def test_other_hosts_keep_their_proxy(monkeypatch, is_the_systems):
 
 def test_an_alert_keeps_the_file_and_the_numbers_but_no_text_of_a_row():
     first = Message("{file}, line {line}: {ids}", file="a.csv", line=7, ids=listed(["S1", "S2"]))
-    assert without_data(DataError(joined([first, "S3"], "\n"))) == "a.csv, line 7: …, …"
+    more = "(Prefect has the whole error.)"
+    assert without_data(DataError(joined([first, "S3"], "\n"))) == f"a.csv, line 7: … {more}"
+    missing = Matcher((), {}, "[input.columns]").missing("a.csv", ["S1", "S2"], ["accident_date"])
+    assert without_data(missing) == f"a.csv has no column for accident_date. {more}"
     assert without_data(KeyError("S1")) == "KeyError"
 
 
@@ -88,6 +96,17 @@ def test_the_api_works_beside_a_users_modules_and_names_them(tmp_path, imports):
     )
     assert done.stdout == "52135\n"  # Mack (1994)
     assert str(tmp_path / "schemas.py") in done.stderr and str(tmp_path / "flows") in done.stderr
+
+
+@pytest.mark.slow
+def test_a_page_that_answers_everything_is_not_taken_for_prefect(tmp_path):
+    with receiver(200) as (address, _):
+        (tmp_path / ".env").write_text(f"PREFECT_API_URL={address}api")
+        env = environment(tmp_path / "home", RUNOFF_WEBHOOK="127.0.0.1/hook")
+        command = [sys.executable, "-m", "runoff", "ingest", "claims.csv"]
+        done = subprocess.run(command, env=env, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 2 and f"{address}api answers, but not as a Prefect" in done.stderr
+    assert "Traceback" not in done.stderr and "Warning: RUNOFF_WEBHOOK must start" in done.stderr
 
 
 def test_init_writes_the_packaged_prefect_yaml_and_replaces_nothing(tmp_path):

@@ -1,19 +1,16 @@
 """Backfills, and the movements between the dates that they value."""
 
-import os
 import shutil
-import signal
 import subprocess
 import sys
 from datetime import UTC, date, datetime
 
 import polars as pl
+import psutil
 import pytest
 from polars.testing import assert_frame_equal
 
 import runoff as api
-from flows import pipelines
-from flows.runner import Progress, Runner
 from tests.cli import runoff, sql
 from tests.ledgers import QUICK, monthly_book, write_ledger
 from transforms.simulate import DEFAULT_LINES, simulate
@@ -122,7 +119,8 @@ def test_only_dates_whose_data_changed_are_valued_again(tmp_path):
     load_late_report(tmp_path, date(2024, 11, 10))
     assert backfill(tmp_path, "--known-at", before) == ["up to date"] * 3
     assert backfill(tmp_path) == ["up to date", "valued", "valued"]
-    assert backfill(tmp_path, "--known-at", before) == ["up to date", "valued", "valued"]
+    back = runoff("backfill", *SPAN, "--project", tmp_path, *QUICK, "--known-at", before)
+    assert "replaces the published figures of 2024-11-30, 2024-12-31 with" in back.err
     assert moved(tmp_path)["closing_reserve"] == 5500
     assert backfill(tmp_path, "--set", "tail.factor=1.01") == ["valued"] * 3
     assert "among the loads" in backfill(tmp_path, "--known-at", "2001-01-01", code=1)
@@ -215,27 +213,16 @@ def test_currencies_add_up_only_at_given_rates(tmp_path):
     assert sql(tmp_path, middle)[-1] == {"unpaid": pytest.approx(5500 * 21)}
 
 
-class Mishap(Progress):
-    """Does something as soon as the first date is stored."""
-
-    def __init__(self, happen):
-        self.pending = [happen]
-
-    def advance(self, share_done):
-        while self.pending:
-            self.pending.pop()()
-
-
 def test_losing_the_only_dask_worker_is_explained_and_loses_no_date(tmp_path, loaded):
-    from distributed import LocalCluster
-
     project = shutil.copytree(loaded, tmp_path / "project")
-    loopback = dict.fromkeys(("dashboard_address", "worker_dashboard_address"), "127.0.0.1:0")
-    with LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", **loopback) as cluster:
-        lose = Mishap(lambda: os.kill(cluster.workers[0].pid, signal.SIGKILL))
-        settings = [*QUICK[2::2], f"backfill.scheduler={cluster.scheduler_address}"]
-        span = date(2024, 6, 30), date(2024, 12, 31)
-        with pytest.raises(api.TransientError, match=r"worker was lost.*finished dates are kept"):
-            pipelines.backfill(Runner(lose), str(project), *span, overrides=settings)
+    command = [sys.executable, "-m", "runoff", "backfill", "--from", "2024-06", "--to", "2024-12"]
+    command += ["--project", project, *QUICK, "--set", "backfill.workers=1"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as running:
+        next(line for line in running.stderr if "%" in line)
+        children = psutil.Process(running.pid).children()
+        [worker] = [each for each in children if "--multiprocessing-fork" in each.cmdline()]
+        worker.kill()
+        *_, last = running.stderr
+    assert running.returncode == 1 and "worker was lost" in last and "dates are kept" in last
     statuses = backfill(project, "--from", "2024-06")
     assert (statuses[0], statuses[-1]) == ("up to date", "valued")

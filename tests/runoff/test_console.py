@@ -21,3 +21,6 @@ def test_csv_for_excel_is_marked_as_utf_8_and_nothing_is_said_at_exit(tmp_path):
     done = subprocess.run(command, capture_output=True, check=True)
     assert done.stdout.splitlines() == [codecs.BOM_UTF8 + b"ramo", "Daños".encode()]
     assert done.stderr == b""
+    runoff(*query, "excel-csv", "--out", tmp_path / "out.csv")
+    assert (tmp_path / "out.csv").read_bytes() == done.stdout
+    assert "end in .csv" in runoff(*query, "csv", "--out", tmp_path / "runoff.toml", code=2).err

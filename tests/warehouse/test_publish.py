@@ -161,7 +161,22 @@ def test_a_moved_project_keeps_its_schema_and_a_copy_does_not_get_it(
     monkeypatch.setenv("PGPASSWORD", postgres.password)
     target = to_postgres(postgres, "moved")
     runoff("publish", "--project", project, *target)
-    backup = runoff("backup", project.parent, "--project", project).out.strip()
-    assert "another project" in runoff("publish", "--project", backup, *target, code=2).err
-    shutil.rmtree(project)
-    runoff("publish", "--project", backup, *target)
+
+    def backup():
+        return runoff("backup", project.parent, "--project", project).out.strip()
+
+    def publish(folder, *more, code=0):
+        return runoff("publish", "--project", folder, *target, *more, code=code).err
+
+    older = backup()
+    runoff("approve", 1, "--by", "Ana", "--reason", "Close", "--project", project)
+    assert "Warning" not in publish(project)
+    copy = backup()
+    assert "another project" in publish(copy, code=2)
+    moved = project.rename(project.with_name("moved"))
+    assert "another project" in publish(copy, code=2)
+    assert "lacks that run or its sign-off" in publish(older, code=2)
+    assert f"held the figures of {project}. It now holds those of {moved}," in publish(moved)
+    shutil.copy(f"{older}/warehouse.duckdb", moved)
+    assert "held run 1" in publish(moved)
+    assert f"held the figures of {moved}." in publish(copy, "--take-over")

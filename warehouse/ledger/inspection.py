@@ -101,7 +101,7 @@ def inspect_claims(
     # What was accepted when the file was first loaded needs no second acceptance.
     if earlier and (earlier.layout, before.changes) == (reading.layout, options.changes):
         doubts = []
-    checks += warnings + settle(ledger, name, doubts)
+    checks += warnings + settle(con, ledger, name, doubts)
     has_repeats = False
     if reading.layout == "balances":
         checks += _repeated_balances(con, name, options)

@@ -23,7 +23,8 @@ MARK = Message("Published by Runoff.")
 
 def publish_postgres(
     con: Connection, target: PostgresTarget, ours: Identity, claim_rows: bool, take_over: bool
-) -> None:
+) -> Message | None:
+    """Returns a warning if it replaced figures that did not come from this warehouse."""
     try:
         # The driver takes the password from PGPASSWORD or ~/.pgpass: Runoff never holds it.
         with psycopg.connect(
@@ -40,11 +41,12 @@ def publish_postgres(
             tables = [(sql.Identifier(target.schema_name, v.name), v) for v in bi_views(con)]
             for table, view in tables:
                 _ensure_table(server, table, view)
-            claim_schema(con, server, target.schema_name, ours, take_over)
+            warning = claim_schema(con, server, target.schema_name, ours, take_over)
             for table, view in tables:
                 _refill(con, server, table, view, claim_rows)
     except psycopg.Error as error:
         raise _explain(error, target) from None
+    return warning
 
 
 def _ensure_schema(server: psycopg.Connection, name: str) -> None:

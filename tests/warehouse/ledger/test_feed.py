@@ -32,8 +32,18 @@ def test_a_lost_reserve_stops_until_accepted_and_another_spelling_does_not(books
     assert paid_and_case(books) == (300, 800)
     march = listing(books, "Pagado", 3, "1000")
     books.set(ledger=offered(refused(books, march, '"Incurred"', "load 2"), "accept_changes"))
-    assert named(books.ingest(march)[0].checks, "accepted_changes")
+    assert "Remove the entry" in str(named(books.ingest(march)[0].checks, "accepted_changes"))
     assert paid_and_case(books) == (1000, 0)
+
+
+def test_an_acceptance_that_is_left_over_says_so(books):
+    books.set(ledger={"accept_changes": ["export.csv"]})
+    books.ingest(listing(books, "Pagado,Reserva,Salvamento", 1, "100,900,40"))
+    for month, headers, figures in ((2, "Pagado,Reserva", "300,700"), (3, "Pagado", "1000")):
+        file = listing(books, headers, month, figures)
+        [load] = books.ingest(file.replace(file.with_name("export.csv")))
+        said = str(named(load.checks, "accepted_changes"))
+        assert ("left over from load 2" in said) == (month == 3)
 
 
 def test_a_renamed_column_is_mapped_without_disturbing_the_earlier_file(books):

@@ -205,9 +205,9 @@ class Matcher:
             )
         return DataError(
             Message(
-                "{file} has no column for {columns}. Its headers are {headers}. {remedy}",
+                "{file} has no column for {roles}. Its headers are {headers}. {remedy}",
                 file=name,
-                columns=", ".join(absent),
+                roles=", ".join(absent),
                 headers=header_list(headers),
                 remedy=self.remedy(absent[0], ITS_HEADER),
             )
