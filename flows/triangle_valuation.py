@@ -6,8 +6,9 @@ import polars as pl
 
 from flows.runner import Progress, Runner
 from flows.triangle import TriangleFile, with_reserving
+from flows.triangle_warnings import check_line, new_warnings
 from flows.valuation import select_ultimates, value_triangles
-from schemas.checks import LEADING, Check
+from schemas.checks import Check
 from schemas.errors import CheckError, DataError, SettingsError
 from schemas.messages import Message, joined
 from transforms.diagnostics.shifts import shift_checks
@@ -16,8 +17,6 @@ from transforms.results.estimates import methods_to_run
 from transforms.results.summary import reserves_with_tail
 from transforms.results.tables import Results, combine
 from transforms.results.triangle_file import adjustments_to_show, one_batch_each
-
-MOST_WARNINGS = 10
 
 
 def value_file(
@@ -34,18 +33,11 @@ def value_file(
         progress.warn(
             Message("[{table}] is not used: its tables need a project's ledger.", table=name)
         )
-    for warning in _new_warnings(file, results):
+    for warning in new_warnings(file, results):
         progress.warn(warning)
     if results.failed or results.table("reserves").is_empty():
         return None
     return reserves_with_tail(results)
-
-
-def warn_of_shifts(file: TriangleFile, progress: Progress) -> None:
-    """They mislead a method's own figures too, which may be shown without a valuation."""
-    shifts = [check for each in file.triangles for check in shift_checks(each)]
-    for warning in _new_warnings(file, Results(checks=shifts)):
-        progress.warn(warning)
 
 
 def _selection(file: TriangleFile) -> Results:
@@ -83,26 +75,9 @@ def _with_report(file: TriangleFile, out: Path, language: str | None) -> Results
     on_file = [Check("triangle", "warning", each) for each in file.warnings if each not in said]
     results = combine([Results(checks=on_file + left_out), *cells, valued]).in_english()
     if results.failed:
-        raise CheckError(joined(map(_line, results.failed)))
+        raise CheckError(joined(map(check_line, results.failed)))
     tables = results.tables | {"checks": check_rows(results.checks)}
     grids = [each.grid for each in triangles]
     report = triangle_report(tables, settings, grids, file.path.name, file.numbered)
     write_report(report, out, language or settings.report_language)
     return results
-
-
-def _new_warnings(file: TriangleFile, results: Results) -> list[Message]:
-    """A figure that is shown comes with what the valuation found against it."""
-    found = [
-        _line(check)
-        for check in sorted(results.checks, key=lambda each: each.name != LEADING)
-        if check.status in ("warning", "failed") and check.detail not in file.warnings
-    ]
-    if (more := len(found) - MOST_WARNINGS) <= 0:
-        return found
-    rest = Message("A report (--out FILE) lists the other {count:,}.", count=more)
-    return [*found[:MOST_WARNINGS], rest]
-
-
-def _line(check: Check) -> Message:
-    return joined([check.segment, check.detail], ": ") if check.segment else check.detail

@@ -71,7 +71,7 @@ def triangle(
 ) -> None:
     """Reserve a ready triangle, with no warehouse and no Prefect."""
     from flows import triangle as steps
-    from flows.triangle_valuation import value_file, warn_of_shifts
+    from flows.triangle_warnings import warn_of_shifts
     from schemas.settings.read import read_settings
 
     ranges = ranges or origin_ranges
@@ -91,6 +91,8 @@ def triangle(
         rows = steps.estimates(read, for_the_eye)
     selected = None
     if out or (for_the_eye and not backtest):
+        from flows.triangle_valuation import value_file
+
         selected = value_file(read, out, language, shown)
     else:
         warn_of_shifts(read, shown)
