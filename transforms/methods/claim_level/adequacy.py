@@ -41,8 +41,7 @@ def settlements(history: History) -> tuple[Array, Array]:
     claims, looks = history.claims, history.looks
     is_last = np.append(np.diff(looks.claim) != 0, True) & (looks.weight > 0)
     # Not what came after closing, which older claims have had longer to receive.
-    paid = history.paid_by(looks.claim, looks.month + history.step) - claims.paid[looks.row]
-    case = claims.case[looks.row]
+    paid, case = history.next_payments, claims.case[looks.row]
     settled = is_last & (case > 0) & (paid > 0)
     ratio = np.log(paid[settled] / case[settled])
     if not settled.any():

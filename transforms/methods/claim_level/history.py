@@ -111,6 +111,12 @@ class History:
         row = (claims.claim * span + claims.month).searchsorted(claim * span + month, "right") - 1
         return np.where(row >= self.groups.first[claim], claims.paid[row], 0)
 
+    @cached_property
+    def next_payments(self) -> Array:
+        """By look: what the claim paid in the step after it."""
+        looks = self.looks
+        return self.paid_by(looks.claim, looks.month + self.step) - self.claims.paid[looks.row]
+
 
 @dataclass(frozen=True, eq=False)
 class Looks:

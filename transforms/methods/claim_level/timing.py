@@ -13,7 +13,7 @@ def payment_rates(history: History, unpaid: Array, ultimate: Array) -> Array:
     claims, looks, step = history.claims, history.looks, history.step
     everyone = np.arange(len(ultimate))
     first_look = claims.first_month + (claims.now - claims.first_month) % step
-    payments = history.paid_by(looks.claim, looks.month + step) - claims.paid[looks.row]
+    payments = history.next_payments
     steps = looks.months_open // step + 1
     amounts, bases = (np.bincount(steps, looks.weight * each) for each in (payments, unpaid))
     amounts[0] = claims.weight @ history.paid_by(everyone, first_look)

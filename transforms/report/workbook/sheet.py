@@ -46,6 +46,11 @@ def cells(first_row: int, last_row: int, column: int) -> str:
     return f"{cell(first_row, column)}:{cell(last_row, column)}"
 
 
+@cache
+def _lines(head: str, letters: int) -> int:
+    return len(wrap(head, letters))
+
+
 def in_currency(heading: str, currency: str | None) -> str:
     return heading if currency in (None, "local") else f"{heading} ({currency})".strip()
 
@@ -173,7 +178,7 @@ class Sheet:
         for column, head in enumerate(heads):
             self.text(self.row, column, head, "head", "left" if column < texts else "right")
         letters = int(self.styled.width * LETTERS_TO_A_DIGIT)
-        if (lines := max((len(wrap(head, letters)) for head in heads[1:]), default=1)) > 1:
+        if (lines := max((_lines(head, letters) for head in heads[1:]), default=1)) > 1:
             self.worksheet.set_row(self.row, LINE_HEIGHT * lines)
         first = self.row + 1
         for offset, label in enumerate(labels):
