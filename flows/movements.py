@@ -19,7 +19,7 @@ from warehouse.valuation_inputs import read_inputs
 
 def _reading(settings: Settings) -> tuple:
     """The settings that decide what is read from the warehouse."""
-    attributes = settings.input.attributes if settings.needs_claims else None
+    attributes = settings.attributes_used if settings.needs_claims else None
     converted_to = settings.ledger.large_claim_threshold_reporting and settings.reporting.currency
     of_claims = attributes, settings.indexes_claims
     return settings.ledger, settings.input.report_basis, of_claims, converted_to

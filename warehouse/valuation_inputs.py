@@ -33,8 +33,9 @@ def read_inputs(con: Connection, settings: Settings, last_load: int | None = Non
         tables[name] = ledger.stored_input(con, kind, last_load, currency=currency)
     with_rows = {name: rows for name, rows in tables.items() if rows.height}
     cells = ledger.monthly_cells(con, settings, last_load)
-    claims = ledger.claim_states(con, settings, last_load) if settings.needs_claims else None
-    cohorts = None
+    claims = cohorts = None
+    if settings.needs_claims:
+        claims = ledger.claim_states(con, settings, last_load, settings.attributes_used)
     if claims and settings.moves_claims:
         cohorts = cohort_cells(con, settings, last_load, claims)
     return Inputs(last_load, cells, with_rows, claims, cohorts)

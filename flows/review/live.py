@@ -107,10 +107,10 @@ class Live:
 
     @cached_property
     def claims(self) -> ClaimStates:
-        """With their ids, in the segments and origins that are valued."""
+        """With their ids and every attribute, in the segments and origins that are valued."""
         settings = self.project.settings
         with reading(self.project) as con:
-            found = self.inputs.claims or claim_states(con, settings, self.inputs.last_load)
+            found = claim_states(con, settings, self.inputs.last_load)
             named = found.claims if "claim_id" in found.claims else with_ids(con, found.claims)
         return claims_at(ClaimStates(named, found.states, found.earlier), self.as_of, settings)
 

@@ -123,6 +123,14 @@ class Settings(JudgementSettings):
         return bool(self.treaties or self.allocation.by) or self.moves_claims or self.values_claims
 
     @property
+    def attributes_used(self) -> list[str]:
+        """Those that can move a figure. The others are only shown beside a claim."""
+        used = {*self.triangles.attributes_used, *self.allocation.by}
+        used |= {name for each in self.apart for name in each.where or ()}
+        used |= {each.attribute for each in self.treaties if each.attribute}
+        return [name for name in self.input.attributes if name in used]
+
+    @property
     def indexes_claims(self) -> bool:
         return any(each.index_base for each in self.treaties)
 

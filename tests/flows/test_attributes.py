@@ -4,7 +4,10 @@ from datetime import date
 
 import pytest
 
+from flows.project import open_project
 from tests.described import Described
+from warehouse.database import reading
+from warehouse.ledger import claim_states
 
 pytestmark = pytest.mark.slow
 
@@ -118,3 +121,21 @@ def test_rows_with_no_id_and_a_claims_table_have_attributes_too(tmp_path):
         claims.write_text(f"claim_id,accident_date,Región\nA1,2024-01-03,{region}\n", "utf-8")
         project.run("ingest", claims, payments)
         assert project.values("region") == {"A1": region}
+
+
+def test_claims_that_share_an_id_each_have_their_own_attributes(tmp_path):
+    project = Described(tmp_path, f"[ledger]\nclaims_by_segment = true\n{NAMED}")
+    project.ingest(
+        "a.csv",
+        "claim_id,segment,currency,accident_date,transaction_date,type,amount,Región\n"
+        "A1,home,USD,2024-01-03,2024-01-15,report,100,Norte\n"
+        "A1,home,USD,2024-01-03,2024-03-15,payment,10,Sur\n"
+        "A1,home,MXN,2024-01-03,2024-01-15,report,100,Este\n"
+        "A1,motor,USD,2024-01-04,2024-01-16,report,100,\n",
+    )
+    opened = open_project(tmp_path)
+    with reading(opened) as con:
+        claims = claim_states(con, opened.settings)
+    for day, latest in ((FEBRUARY, "Norte"), (date.max, "Sur")):
+        found = claims.known_at(day).claims["segment", "currency", "attribute_region"].rows()
+        assert found == [("home", "MXN", "Este"), ("home", "USD", latest), ("motor", "USD", None)]

@@ -68,7 +68,7 @@ def _ceded(cover: Cover, subject: list[Array], losses: Losses) -> tuple[list[Arr
             parts.append(subject[1] * (rate if treaty.kind == "surplus" else treaty.share))
         return parts, None
     indexed = losses.deflators.get(treaty.name)
-    deflator = np.ones(len(cover.claims)) if indexed is None else indexed[cover.claims]
+    deflator = np.ones(1) if indexed is None else indexed[cover.claims]
     if cover.event is None:
         index = _index(treaty, deflator)
         parts = [_in_layer(treaty, subject[0], index)]
@@ -104,7 +104,9 @@ def _burning_cost(cover: Cover, late: Late, ceded: Array, subject: Array) -> Arr
     return rate.clip(0, 1)[pool]
 
 
-def _within_aggregates(cover: Cover, parts: list[Array], index: Array) -> tuple[list[Array], Array]:
+def _within_aggregates(
+    cover: Cover, parts: list[Array], index: Array
+) -> tuple[list[Array], Array | None]:
     """A year's terms are at the treaty's own prices. What it recovers goes back pro rata."""
     treaty = cover.treaty
     used = sum(parts[1:], parts[0]) / index
@@ -112,7 +114,7 @@ def _within_aggregates(cover: Cover, parts: list[Array], index: Array) -> tuple[
     recovered = np.clip(in_layer - treaty.aggregate_deductible, 0, treaty.yearly_cover)
     paying = treaty.share * quotient(recovered, in_layer)[cover.year]
     price = treaty.share * quotient(_reinstatement_premium(treaty, recovered), in_layer)
-    return [each * paying for each in parts], used * price[cover.year]
+    return [each * paying for each in parts], used * price[cover.year] if price.any() else None
 
 
 def _reinstatement_premium(treaty: Treaty, recovered: Array) -> Array:

@@ -1,6 +1,6 @@
 """Each claim's month-end states at any load: the kept ones, with touched claims followed again."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import polars as pl
@@ -27,8 +27,13 @@ from warehouse.ledger.queries import run
 TABLES = ("claim_homes", "claim_states")
 
 
-def claim_states(con: Connection, settings: Settings, last_load: int | None = None) -> ClaimStates:
-    """As they stood after `last_load`. This works on a read-only connection."""
+def claim_states(
+    con: Connection,
+    settings: Settings,
+    last_load: int | None = None,
+    attributes: Sequence[str] | None = None,
+) -> ClaimStates:
+    """As they stood after `last_load`, with those attributes or all. It only reads."""
     run(con, "macros")
     load = or_latest(con, last_load)
     rules = rules_at(con, settings, load)
@@ -40,7 +45,7 @@ def claim_states(con: Connection, settings: Settings, last_load: int | None = No
         where = "true" if kept == load else "claim_key NOT IN (FROM wanted)"
         buckets.append(_read(con, settings, where))
     bare = _numbered(con, settings, rules, buckets)
-    described, earlier = with_attributes(con, settings, load, bare.claims)
+    described, earlier = with_attributes(con, settings, load, bare.claims, attributes)
     if any(group.claims for group in settings.apart):
         described = with_ids(con, described)
     return ClaimStates(described, bare.states, earlier)

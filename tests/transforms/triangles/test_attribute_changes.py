@@ -6,7 +6,7 @@ import polars as pl
 from hypothesis import given
 from hypothesis import strategies as st
 
-from transforms.triangles.claims.attributes import _weighed, changes
+from transforms.triangles.claims.attributes import agreed, weighed
 
 SAID = pl.Schema(
     {"claim": pl.UInt32, "since": pl.Date, "first_day": pl.Date, "last_day": pl.Date}
@@ -31,5 +31,7 @@ def said(rows):
 @given(st.lists(ROW, max_size=25), st.lists(ROW, max_size=2))
 def test_the_short_cut_changes_nothing(told, listed):
     told, listed = said(told), said(listed)
-    found = changes(told, listed).sort("claim", maintain_order=True)
-    assert found.rows() == _weighed(told, listed).rows()
+    settled, disputed = agreed(told, listed)
+    others = weighed(told.filter(pl.col("claim").is_in(disputed.implode())), listed)
+    found = pl.concat([settled, others]).sort("claim", maintain_order=True)
+    assert found.rows() == weighed(told, listed).rows()

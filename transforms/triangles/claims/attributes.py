@@ -11,34 +11,36 @@ from transforms.triangles.claims.moves import NEVER, as_dates, month_of
 SINCE, VALUE = pl.col("since"), pl.col("value")
 
 
-def changes(told: pl.DataFrame, listed: pl.DataFrame) -> pl.DataFrame:
+def agreed(told: pl.DataFrame, listed: pl.DataFrame) -> tuple[pl.DataFrame, pl.Series]:
+    """What `weighed` would give for the claims whose rows all say the same, and the other claims.
+
+    It reads only claim, since and value.
+    """
+    claim, values = told["claim"].to_numpy().astype(np.intp), told["value"]
+    row = np.full(claim.max(initial=0) + 1, -1)
+    row[claim] = np.arange(told.height)
+    rivals = _rival_spellings(pl.concat([values, listed["value"]]))
+    differs = values.ne_missing(values[row[claim]]) | _is_any(values, rivals)
+    is_disputed = np.zeros(len(row), dtype=bool)
+    is_disputed[claim[differs.to_numpy()]] = True
+    is_disputed[listed["claim"].filter(listed["claim"] < len(row)).to_numpy()] = True
+    days = told["since"].to_physical().to_numpy()
+    first = np.full(len(row), NEVER, dtype=days.dtype)
+    np.minimum.at(first, claim, days)
+    plain = np.flatnonzero((row >= 0) & ~is_disputed)
+    settled = pl.DataFrame(
+        {"claim": plain, "month": as_dates(month_of(first[plain])), "value": values[row[plain]]},
+        schema_overrides={"claim": told["claim"].dtype},
+    )
+    return settled.drop_nulls(), pl.Series(np.flatnonzero(is_disputed), dtype=told["claim"].dtype)
+
+
+def weighed(told: pl.DataFrame, listed: pl.DataFrame) -> pl.DataFrame:
     """claim, month and value: one attribute, whenever it changes. A claim's rows are in order.
 
     `told` is from files of claims, and `listed` from tables of attributes, which outrank them.
     Each has claim, since, first_day, last_day, value, line, and its load's `turn`.
     """
-    claim = told["claim"].to_numpy().astype(np.intp)
-    row = np.full(claim.max(initial=0) + 1, -1)
-    row[claim] = np.arange(told.height)
-    # Of most claims every row says the same, and then all that matters is which was first.
-    values, is_open = told["value"], np.zeros(len(row), dtype=bool)
-    rivals = _rival_spellings(pl.concat([values, listed["value"]]))
-    is_open[claim[(values.ne_missing(values[row[claim]]) | _is_any(values, rivals)).to_numpy()]] = (
-        True
-    )
-    is_open[listed["claim"].filter(listed["claim"] < len(row)).to_numpy()] = True
-    days = told["since"].to_physical().to_numpy()
-    first = np.full(len(row), NEVER, dtype=days.dtype)
-    np.minimum.at(first, claim, days)
-    plain = np.flatnonzero((row >= 0) & ~is_open)
-    settled = pl.DataFrame(
-        {"claim": plain, "month": as_dates(month_of(first[plain])), "value": values[row[plain]]},
-        schema_overrides={"claim": told["claim"].dtype},
-    )
-    return pl.concat([settled.drop_nulls(), _weighed(told.filter(is_open[claim]), listed)])
-
-
-def _weighed(told: pl.DataFrame, listed: pl.DataFrame) -> pl.DataFrame:
     told, listed = _standing(told), _standing(listed)
     if listed.height:
         taken = listed.group_by("claim").agg(taken=SINCE.min())

@@ -1,9 +1,10 @@
 -- What the files of claims that count at a load say of one attribute.
+CREATE OR REPLACE TEMP MACRO attributes_told(last_load, wanted, default_currency) AS TABLE
 WITH
-loads AS (SELECT load_id, position FROM ledger.loads_at($load)),
+loads AS (SELECT load_id, position FROM ledger.loads_at(last_load)),
 told AS NOT MATERIALIZED (
     FROM ledger.attributes JOIN loads USING (load_id)
-    WHERE name = $name AND added_by IN (SELECT load_id FROM loads)
+    WHERE name = wanted AND added_by IN (SELECT load_id FROM loads)
 ),
 -- A row that is a claim of its own gets a new number whenever its load is applied again.
 own_rows AS (
@@ -13,9 +14,8 @@ own_rows AS (
     WHERE claim_key < 0
 )
 SELECT
-    claim_key, CASE WHEN $by_segment THEN segment END AS segment,
-    coalesce(currency, $currency) AS currency, since, first_day, last_day,
-    value, line, (position::BIGINT << 24) + added_by AS turn
+    claim_key, segment, coalesce(currency, default_currency) AS currency,
+    since, first_day, last_day, value, line, (position::BIGINT << 24) + added_by AS turn
 FROM (
     FROM told WHERE claim_key IS NOT NULL
     UNION ALL BY NAME
