@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from flows.loaded_files import as_first_read, source_of
+from flows.loaded_files import as_first_read, precedents, source_of
 from flows.runner import Progress, Runner
 from schemas.checks import Check
 from schemas.errors import DataError
@@ -71,10 +71,12 @@ def _read(
     project: Project, con: Connection, load: ledger.Load, source: intake.Source, runner: Runner
 ) -> tuple[ledger.Load | None, list[Check]]:
     arrival = ledger.recognise(con, project.settings, source, ledger.CLAIMS, False)
-    settings = as_first_read(project, replace(arrival, earlier=load), runner.progress).settings
+    arrival = replace(arrival, earlier=load)
+    settings = as_first_read(project, arrival, runner.progress).settings
+    before = precedents(con, arrival)
     with TemporaryDirectory(prefix=".spill-", dir=project.folder) as scratch:
         try:
-            reading = intake.read_claims(source, settings.input, Path(scratch))
+            reading = intake.read_claims(source, settings.input, Path(scratch), precedents=before)
             if reading.bad_count > load.rows_quarantined:
                 raise DataError(intake.describe_bad_rows(load.name, reading.bad_rows))
         except DataError as error:

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from typing import Literal
 
 from flows.attributes import read_for_attributes, store_attributes
-from flows.loaded_files import as_first_read, source_of
+from flows.loaded_files import as_first_read, precedents, source_of
 from flows.runner import Progress, Runner
 from schemas.attributes import ATTRIBUTES
 from schemas.checks import Check
@@ -222,8 +222,9 @@ def _read_and_store(
             Message("Read: {file}", file=name),
             _read,
             project,
+            con,
             source,
-            arrival.kind,
+            arrival,
             Path(scratch),
             runner.progress,
         )
@@ -262,14 +263,21 @@ def _read_and_store(
 
 
 def _read(
-    project: Project, source: intake.Source, kind: str, scratch: Path, progress: Progress
+    project: Project,
+    con: Connection,
+    source: intake.Source,
+    arrival: ledger.Arrival,
+    scratch: Path,
+    progress: Progress,
 ) -> intake.Reading:
-    settings = project.settings.input
+    settings, kind = project.settings.input, arrival.kind
     if kind == ledger.CLAIMS:
-        return intake.read_claims(source, settings, scratch, _adding_up(progress))
+        before = precedents(con, arrival)
+        return intake.read_claims(source, settings, scratch, _adding_up(progress), before)
     if kind == ATTRIBUTES:
         return intake.read_attributes(source, settings)
-    return intake.read_input(source, intake.input_kinds()[kind], settings, scratch)
+    stored = ledger.stored_input(con, kind) if kind == "exposure" else None
+    return intake.read_input(source, intake.input_kinds()[kind], settings, scratch, stored)
 
 
 def _adding_up(progress: Progress) -> Callable[[float], None]:

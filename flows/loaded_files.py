@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from flows.runner import Progress
 from schemas.errors import DataError
@@ -10,6 +11,11 @@ from schemas.messages import Message
 from schemas.project import Project
 from transforms import intake
 from warehouse import ledger
+from warehouse.database import Connection
+from warehouse.ledger.loads import claim_loads
+
+if TYPE_CHECKING:
+    from transforms.intake.tables.precedents import Precedent
 
 
 def source_of(load: ledger.Load, given: list[intake.Source]) -> intake.Source | None:
@@ -32,6 +38,22 @@ def source_of(load: ledger.Load, given: list[intake.Source]) -> intake.Source | 
             if source.fingerprint == load.fingerprint:
                 return source
     return None
+
+
+def precedents(con: Connection, arrival: ledger.Arrival) -> list["Precedent"]:
+    """The loads of claims before a file. One that is read again is its own last precedent."""
+    from transforms.intake.tables.precedents import Precedent
+
+    loads, earlier = claim_loads(con), arrival.earlier
+    if earlier:
+        loads = [each for each in loads if each.position <= earlier.position]
+    elif len(loads) == 1 and loads[0].first_date == loads[0].last_date:
+        # An opening position reads alike either way, so it says nothing of what follows.
+        return []
+    return [
+        Precedent(each.load_id, each.name, each.layout, each.options.changes, each.options.memory)
+        for each in loads
+    ]
 
 
 def as_first_read(project: Project, arrival: ledger.Arrival, progress: Progress) -> Project:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -29,6 +29,7 @@ from transforms.intake.tables.implied_dates import with_implied_dates
 from transforms.intake.tables.memory import memory_of
 from transforms.intake.tables.natures import decide_natures
 from transforms.intake.tables.parsing import Parser
+from transforms.intake.tables.precedents import Precedent, last_alike
 from transforms.intake.tables.reading import Reading
 from transforms.intake.tables.roles import AMOUNTS, BY_VALUES, find_roles
 from transforms.intake.tables.sides import check_sides
@@ -42,6 +43,7 @@ def read_claims(
     settings: InputSettings,
     scratch: Path,
     advance: Callable[[float], None] = lambda share: None,
+    precedents: Sequence[Precedent] = (),
 ) -> Reading:
     """Bad rows are returned, and a fault of the whole file raises DataError.
 
@@ -73,7 +75,8 @@ def read_claims(
     if typed and "claim_id" not in positions and settings.columns.get("claim_id") != "":
         _check_payments_alone(table, matcher, store.rows)
     memory = memory_of(table, roles, parsed.readers, settings)
-    layout, changes, reason = _layout(table, memory["used"], settings, store)
+    before = last_alike(precedents, memory)
+    layout, changes, reason = _layout(table, memory["used"], settings, store, before)
     if layout == "balances":
         store.check_empty_balances(source.name, changes)
     hidden = "case" if "reported" in parsed.columns else None
@@ -93,14 +96,18 @@ def read_claims(
 
 
 def _layout(
-    table: Table, headers: dict[str, str], settings: InputSettings, store: ClaimStore
+    table: Table,
+    headers: dict[str, str],
+    settings: InputSettings,
+    store: ClaimStore,
+    before: Precedent | None,
 ) -> tuple[str, tuple[str, ...], Message]:
     if "type" in headers:
         why = Message("as set") if settings.layout else Message("the file has a type column")
         return "typed", (), why
     if not store.row_count:
         return settings.layout or "movements", (), Message("no row could be read")
-    return decide_natures(table.name, store.rows, headers, settings)
+    return decide_natures(table.name, store.rows, headers, settings, before)
 
 
 def _check_payments_alone(table: Table, matcher: Matcher, rows: pl.LazyFrame) -> None:

@@ -8,14 +8,17 @@ from schemas.checks import Check
 from schemas.errors import DataError
 from schemas.messages import Message, joined, plural
 from schemas.run_key import KEYS
+from transforms.core.months import month_number
 from transforms.intake.values.periods import LENGTHS, edge, period_at, spacing
 from transforms.intake.words import at_lines
 
 START, END = pl.col("period_start"), pl.col("period_end")
+# A figure this many times off the one before it may be that of a longer or a shorter period.
+TIMES_OFF = 1.8
 
 
 def complete_periods(
-    name: str, rows: pl.DataFrame, both_given: bool
+    name: str, rows: pl.DataFrame, both_given: bool, stored: pl.DataFrame | None = None
 ) -> tuple[pl.DataFrame, Message | None]:
     """The rows with whole periods, and what had to be decided to get them."""
     if both_given:
@@ -31,6 +34,9 @@ def complete_periods(
         return rows, None
     days = set(dated["period_start"])
     side, usual = edge(days), spacing(days)
+    is_alone = usual is None
+    if side and is_alone and stored is not None:
+        usual = _length_before(dated, side, stored)
     if side is None or usual is None:
         raise DataError(
             Message(
@@ -55,7 +61,30 @@ def complete_periods(
         day=side,
         length=length,
     )
+    if is_alone:
+        decision = Message(
+            "the one date is {day} of a {length}, as in the exposure already loaded",
+            day=side,
+            length=length,
+        )
     return rows.update(found, on="line"), decision
+
+
+def _length_before(dated: pl.DataFrame, side: Message, stored: pl.DataFrame) -> int | None:
+    """The months in the segments' last stored period, if the one date and its figures fit that."""
+    day = dated["period_start"][0]
+    last = stored.filter(day >= START, pl.col("segment").is_in(dated["segment"].implode()))
+    last = last.filter(END.max() == END)
+    if last["period_start"].n_unique() != 1:
+        return None
+    start, end = last.select(START, END).row(0)
+    months = month_number(end) - month_number(start) + 1
+    if months not in LENGTHS:
+        return None
+    in_step = (month_number(period_at(day, months, side).start) - month_number(start)) % months == 0
+    same = dated.filter(pl.col("segment").is_in(last["segment"].implode()))
+    less, more = sorted(float(each["exposure"].sum()) for each in (same, last))
+    return months if in_step and more <= TIMES_OFF * less else None
 
 
 def gap_checks(rows: pl.DataFrame) -> list[Check]:

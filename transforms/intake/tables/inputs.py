@@ -46,8 +46,17 @@ TERM_UNITS = (
 )
 
 
-def read_input(source: Source, kind: InputKind, settings: InputSettings, scratch: Path) -> Reading:
-    """Rows are `line` and the kind's columns. They fit in memory, so `scratch` is unused."""
+def read_input(
+    source: Source,
+    kind: InputKind,
+    settings: InputSettings,
+    scratch: Path,
+    stored: pl.DataFrame | None = None,
+) -> Reading:
+    """Rows are `line` and the kind's columns. They fit in memory, so `scratch` is unused.
+
+    `stored` is the project's exposure so far.
+    """
     matcher = matcher_of(kind, settings)
     hints = Hints.of(settings)
     table = open_table(source, matcher.score, hints)
@@ -66,7 +75,7 @@ def read_input(source: Source, kind: InputKind, settings: InputSettings, scratch
     rows = _in_our_units(table.name, rows, kind, by_name, parsed, decisions)
     if kind.name == "exposure":
         both_given = by_name["period_start"].header != by_name["period_end"].header
-        rows, decision = complete_periods(table.name, rows, both_given)
+        rows, decision = complete_periods(table.name, rows, both_given, stored)
         decisions |= {Message("periods"): decision} if decision else {}
     if parts:
         rows, kind = packed(table.name, rows), with_parts(kind)

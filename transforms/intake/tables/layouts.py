@@ -18,6 +18,10 @@ _DATE_HEADERS = Matcher(
 ENOUGH = 20
 
 
+class UndecidedError(DataError):
+    """The rows of identified claims could be either."""
+
+
 def date_meaning(header: str) -> str | None:
     match = _DATE_HEADERS.recognise(header)
     return match[1] if match else None
@@ -31,7 +35,7 @@ def detect_layout(
     if not has_claims:
         if meaning == "payment_date" or (meaning is None and not _amounts_recur(rows)):
             return "movements", Message("with no claim id, each row is a claim")
-        raise _undecided(name)
+        raise DataError(_undecided(name))
     seen = _evidence(rows)
     changes = seen["rises"] + seen["falls"]
     grows = seen["falls"] <= 0.2 * changes
@@ -46,7 +50,7 @@ def detect_layout(
         return "movements", Message("a claim's paid figure falls about as often as it rises")
     if meaning == "payment_date" and not seen["repeats"]:
         return "movements", Message("each claim has one payment")
-    raise _undecided(name)
+    raise UndecidedError(_undecided(name))
 
 
 def falls_often(rows: pl.LazyFrame) -> bool:
@@ -98,13 +102,11 @@ def _evidence(rows: pl.LazyFrame) -> dict[str, int]:
     )
 
 
-def _undecided(name: str) -> DataError:
-    return DataError(
-        Message(
-            "{file} has no type column, and does not show whether its figures are changes or "
-            'totals. Set `layout` in [input]: "movements" if each row is what changed on its '
-            'date, or "balances" if it is the claim\'s total up to that date. For '
-            'payments of the period beside a reserve balance, set changes = ["paid"] instead.',
-            file=name,
-        )
+def _undecided(name: str) -> Message:
+    return Message(
+        "{file} has no type column, and does not show whether its figures are changes or "
+        'totals. Set `layout` in [input]: "movements" if each row is what changed on its '
+        'date, or "balances" if it is the claim\'s total up to that date. For '
+        'payments of the period beside a reserve balance, set changes = ["paid"] instead.',
+        file=name,
     )

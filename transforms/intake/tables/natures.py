@@ -8,7 +8,13 @@ import polars as pl
 from schemas.errors import DataError
 from schemas.messages import Message, joined
 from schemas.settings.input import InputSettings
-from transforms.intake.tables.layouts import date_meaning, detect_layout, falls_often
+from transforms.intake.tables.layouts import (
+    UndecidedError,
+    date_meaning,
+    detect_layout,
+    falls_often,
+)
+from transforms.intake.tables.precedents import Precedent
 from transforms.intake.words import plain, quote, quoted
 
 FIGURES = ("paid", "reported", "case", "expense")
@@ -43,7 +49,11 @@ def header_nature(role: str, header: str) -> str | None:
 
 
 def decide_natures(
-    name: str, rows: pl.LazyFrame, headers: Mapping[str, str], settings: InputSettings
+    name: str,
+    rows: pl.LazyFrame,
+    headers: Mapping[str, str],
+    settings: InputSettings,
+    before: Precedent | None,
 ) -> tuple[str, tuple[str, ...], Message]:
     """The layout, the figures that are changes among balances, and why. `headers` are by role."""
     figures = [role for role in FIGURES if role in headers]
@@ -53,7 +63,14 @@ def decide_natures(
     if settings.changes is None:
         if settings.layout != "movements":
             _refuse_part_totals(name, rows, headers["paid"], settings.layout)
-        changes, reason = _shown(name, rows, headers, said, settings.layout)
+        try:
+            changes, reason = _shown(name, rows, headers, said, settings.layout)
+        except UndecidedError:
+            if before is None:
+                raise
+            changes, reason = _as_before(before, figures)
+        if before and not settings.layout and before.is_change("paid") != ("paid" in changes):
+            raise _other_layout(name, headers["paid"], reason, before)
     else:
         changes, reason = _as_set(settings.changes, said), Message("as set")
     if set(changes) == set(figures):
@@ -71,6 +88,34 @@ def decide_natures(
         which = Message("{headers} read as changes", headers=quoted(headers[n] for n in changes))
         reason = joined([reason, which], "; ")
     return "balances", tuple(changes), reason
+
+
+def _as_before(before: Precedent, figures: Sequence[str]) -> tuple[list[str], Message]:
+    reason = Message(
+        "the file does not show it, so as in load {load} ({earlier}), which has the same columns",
+        load=before.load,
+        earlier=before.name,
+    )
+    return [role for role in figures if before.is_change(role)], reason
+
+
+def _other_layout(name: str, header: str, reason: Message, before: Precedent) -> DataError:
+    natures = Message("changes"), Message("totals")
+    then, now = natures if before.is_change("paid") else natures[::-1]
+    return DataError(
+        Message(
+            "{file}: {header} seems to hold {now} ({reason}), but load {load} ({earlier}) has the "
+            "same columns and was read as {then}. Check the export. If it is right, set `layout` "
+            'in [input] to "movements" or "balances".',
+            file=name,
+            header=quote(header),
+            now=now,
+            reason=reason,
+            load=before.load,
+            earlier=before.name,
+            then=then,
+        )
+    )
 
 
 def _refuse_part_totals(name: str, rows: pl.LazyFrame, header: str, layout: str | None) -> None:
