@@ -1,7 +1,9 @@
 """From the methods to the reserve: the selection, its range, and the balance sheet."""
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 
+import numpy as np
 import polars as pl
 
 from schemas.settings import Settings
@@ -20,7 +22,7 @@ from transforms.selection.ranges import (
     range_rows,
     total_range_rows,
 )
-from transforms.selection.selected_range import selected_range_rows
+from transforms.selection.selected_range import MOST_SCALE, selected_range_rows
 from transforms.triangles.from_ledger.monthly_pattern import Patterns
 
 MONTHLY_SHARES = "monthly_shares"  # handed to the finance tables, and not stored
@@ -100,5 +102,12 @@ def _automatic_percentiles(selection: Selection) -> pl.DataFrame:
         return pl.DataFrame()
     automatic = range_estimate(triangle, AUTOMATIC)
     assert automatic is not None, "a selection needs paid or reported"
-    central = segment_rows(triangle, central=to_ultimate(automatic).reserve.sum(axis=1))
-    return range_rows(triangle, [AUTOMATIC], booked=True).join(central.drop("currency"), "segment")
+    own, unpaid = to_ultimate(automatic).reserve.sum(axis=1), selection.unpaid.sum(axis=1)
+    # Far below the automatic estimate, the selected range has an error of its own.
+    is_far = automatic.ok & (unpaid > 0) & (unpaid * MOST_SCALE < own)
+    rows = range_rows(triangle, [AUTOMATIC], booked=True)
+    if is_far.any():
+        far = pl.col("segment").is_in(list(compress(triangle.segments, is_far)))
+        rows = stack([rows.filter(~far), selected_range_rows(selection).filter(far).drop("note")])
+    central = segment_rows(triangle, central=np.where(is_far, unpaid, own))
+    return rows.join(central.drop("currency"), "segment")

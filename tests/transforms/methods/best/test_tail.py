@@ -1,5 +1,6 @@
 """The automatic estimate past the last age."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -135,3 +136,14 @@ def test_it_is_ahead_of_the_paid_chain_ladder_outside_the_us():
     row = outside_rows()[0]
     assert row["Chain ladder, paid"] == pytest.approx(13.7, abs=0.05)
     assert row["`best`"] < row["Chain ladder, paid"]
+
+
+@pytest.mark.parametrize("share", [0.1, 0.24, 0.26, 2])
+def test_the_risk_adjustment_is_that_of_the_range_around_the_selection(share):
+    automatic, settings = selected(**YOUNG), settings_of("balance.discount_rate = 0")
+    selection = replace(automatic, ultimate=automatic.paid + share * automatic.unpaid)
+    spread = reserves.ranges([selection], ["best"], settings).table("ranges")
+    [at_75] = spread.filter(method="selected", is_total=False, percentile=75)["unpaid"]
+    [sheet] = reserves.balance([selection], ["best"], settings, None).table("balance").to_dicts()
+    assert sheet["unpaid"] == pytest.approx(share * automatic.unpaid.sum())
+    assert sheet["risk_percentile"] == pytest.approx(at_75 - sheet["unpaid"])
