@@ -80,7 +80,7 @@ def test_wrong_extract(project):
 def test_new_line(project):
     books.new_line(project)
     follow("new-line", project, "2,362,593.82", "531,583.61")
-    assert not warnings(project) & {"selection_fallback", "still_developing"}
+    assert not warnings(project) & {"selection_fallback", "still_developing", "outlying_month"}
 
 
 def test_run_off(project):
@@ -88,7 +88,7 @@ def test_run_off(project):
     load("claims.csv")
     load("premium.csv", "--kind", "exposure")
     follow("run-off", project)
-    assert warnings(project) == {"outlying_month"}
+    assert warnings(project) == set()
 
 
 def test_inflation(project):

@@ -2,6 +2,7 @@
 
 from datetime import date
 from itertools import pairwise
+from math import exp, sqrt
 from statistics import median, median_low
 
 import polars as pl
@@ -19,6 +20,11 @@ BUSY_ROWS = 20
 # twice as far out as any month of that year.
 TIMES_OFF = 4
 MONTHS_BEFORE, FEWEST_BEFORE = 12, 5
+# A book may be growing or running off, so the month must be as far from these last ones too.
+RECENT = 3
+# Few rows swing further by chance: in logarithms, by this over the root of their number. Amounts
+# swing more than counts. No month is allowed the thousandfold of a change of units.
+PAID_SWING, ROWS_SWING, MOST_TIMES = 16, 11, 200
 
 
 def calendar_checks(totals: pl.DataFrame, last: date, first: date = date.min) -> list[Check]:
@@ -94,13 +100,14 @@ def _outliers(totals: pl.DataFrame, first: date) -> list[Check]:
             before = slice(max(rhythms.index(rhythms[n]), n - MONTHS_BEFORE), n)
             if months[n] < first or n - before.start < FEWEST_BEFORE:
                 continue
-            busy = median(rows[before]) >= BUSY_ROWS
+            expected = _expected(rows[before])
+            busy = min(median(rows[before]), expected) >= BUSY_ROWS
             # A new book's first months are small, and the later ones show what is usual.
             after = slice(n + 1, n + 1 + MONTHS_BEFORE)
             has_after = len(months[after]) >= FEWEST_BEFORE
             if has_after and max(paid[before]) < paid[n] <= 2 * max(paid[after]):
                 continue
-            if _is_off(paid[n], paid[before], busy):
+            if _is_off(paid[n], paid[before], busy, _times(PAID_SWING, expected)):
                 found.append(
                     Message(
                         "{month:%Y-%m} (paid {paid:,.2f}, usually {usual:,.2f})",
@@ -109,7 +116,7 @@ def _outliers(totals: pl.DataFrame, first: date) -> list[Check]:
                         usual=median(paid[before]) or 0,
                     )
                 )
-            elif busy and _is_off(rows[n], rows[before], busy):
+            elif busy and _is_off(rows[n], rows[before], busy, _times(ROWS_SWING, expected)):
                 found.append(
                     plural(
                         "{month:%Y-%m} ({count} row, usually {usual:,.0f})",
@@ -132,8 +139,18 @@ def _outliers(totals: pl.DataFrame, first: date) -> list[Check]:
     return checks
 
 
-def _is_off(value: float, before: list[float], busy: bool) -> bool:
-    usual = median(before)
-    high = value > max(TIMES_OFF * usual, 2 * max(before))
-    low = busy and value < min(usual / TIMES_OFF, min(before) / 2)
+def _expected(before: list[float]) -> float:
+    """The level of the last months. A fall from the middle of the year to them goes on."""
+    usual, lately = median(before), median(before[-RECENT:])
+    return lately * sqrt(lately / usual) if 0 < lately < usual else lately
+
+
+def _times(swing: float, rows: float) -> float:
+    return min(max(exp(swing / sqrt(rows)), TIMES_OFF), MOST_TIMES)
+
+
+def _is_off(value: float, before: list[float], busy: bool, times: float) -> bool:
+    usual, expected = median(before), _expected(before)
+    high = value > max(TIMES_OFF * usual, times * expected, 2 * max(before))
+    low = busy and value < min(usual / TIMES_OFF, expected / times, min(before) / 2)
     return usual > 0 and (high or low)

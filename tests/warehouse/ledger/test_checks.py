@@ -5,8 +5,10 @@ import pytest
 
 from schemas.errors import DataError
 from schemas.messages import Message, spoken
+from tests.manual.how_to_books import LIABILITY
 from tests.warehouse.books import TYPED, named
 from transforms.diagnostics.ledger_months import calendar_checks
+from transforms.simulate import simulate
 
 pytestmark = pytest.mark.slow
 
@@ -129,3 +131,37 @@ def test_missing_and_outlying_months(frame, expected):
     checks = calendar_checks(frame, date(2020, 8, 31))
     assert [(check.name, check.segment) for check in checks] == [each[:2] for each in expected]
     assert all(each[2] in check.detail for check, each in zip(checks, expected, strict=True))
+
+
+def simulated_months(claims, start, last_accident, line):
+    rows = simulate(claims, start, date(2024, 12, 31), seed=1, lines=[line]).transactions
+    return (
+        rows.filter(pl.col("accident_date").dt.year() <= last_accident)
+        .group_by(month=pl.col("transaction_date").dt.month_start())
+        .agg(paid=pl.col("amount").filter(type="payment").sum().cast(pl.Float64), rows=pl.len())
+        .with_columns(segment=pl.lit("a"), currency=pl.lit("USD"))
+    )
+
+
+def is_outlying(months):
+    return bool(named(calendar_checks(months, date(2024, 12, 31)), "outlying_month"))
+
+
+@pytest.mark.parametrize(
+    ("claims", "start", "last_accident", "faults"),
+    [
+        (120, 2024, 2024, [(1000, 1)]),
+        (2_000, 2015, 2021, [(1000, 1)]),
+        (1_500, 2019, 2024, [(1000, 1), (0.001, 1), (0.1, 0.1), (10, 10)]),
+    ],
+    ids=["new line", "run-off", "steady"],
+)
+def test_a_healthy_book_has_no_outlying_month_and_a_faulty_one_has(
+    claims, start, last_accident, faults
+):
+    months = simulated_months(claims, date(start, 1, 1), last_accident, LIABILITY)
+    assert not is_outlying(months)
+    last = months.filter(month=date(2024, 12, 1))
+    for paid, rows in faults:
+        faulty = last.with_columns(pl.col("paid") * paid, (pl.col("rows") * rows).cast(pl.UInt32))
+        assert is_outlying(months.update(faulty, on="month"))
