@@ -87,7 +87,7 @@ def inflation(folder):
     level = booked.dt.month_start().replace_strict(months, levels) / 100
     rows = plain(book).filter(pl.col("type") == "payment").with_columns(pl.col("amount") * level)
     index = pl.DataFrame({"date": months.dt.month_end(), "price_index": levels})
-    write(folder, claims=rows.drop("report_date"), cpi=index.filter(pl.col("date") <= END))
+    write(folder, claims=rows, cpi=index.filter(pl.col("date") <= END))
     return replace(book, lifetime=book.lifetime.with_columns(pl.col("cents") * level))
 
 

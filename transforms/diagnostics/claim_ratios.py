@@ -7,13 +7,15 @@ from transforms.core.arrays import divide
 from transforms.core.frames import cell_rows
 from transforms.core.grid import Array
 from transforms.core.triangle import COUNTS, Triangle
+from transforms.methods.shared.case_kept import shows_open_claims
 
 RATIOS = ("paid_to_reported", "closure_rate", "average_case", "average_paid")
 
 
 def totals(triangle: Triangle) -> list[Array]:
     """(S, O, A) paid, reported, claims reported and claims closed. NaN where not known."""
-    return [_to_date(triangle, measure) for measure in ("paid", "reported", *COUNTS)]
+    *others, closed = (_to_date(triangle, measure) for measure in ("paid", "reported", *COUNTS))
+    return [*others, np.where(shows_open_claims(triangle)[:, None, None], closed, np.nan)]
 
 
 def ratio_rows(triangle: Triangle) -> pl.DataFrame:

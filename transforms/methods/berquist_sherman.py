@@ -18,6 +18,7 @@ from transforms.methods.shared.claim_counts import (
     counts_out_of_range,
     need_whole_history,
     observed,
+    open_only_in_hindsight,
     severity_trend,
     with_counts,
 )
@@ -85,7 +86,7 @@ def berquist_sherman(triangle: Triangle, options: BerquistShermanOptions) -> Pro
     need_whole_history(triangle)
     triangle, notes = with_counts(triangle, "reported_count", "closed_count")
     claims, closed = (cumulative(triangle.of(name)) for name in ("reported_count", "closed_count"))
-    refused = [counts_out_of_range(triangle)]
+    refused = [open_only_in_hindsight(triangle), counts_out_of_range(triangle)]
     parameters: list[Parameter] = []
 
     restated = cumulative(triangle.of("paid"))

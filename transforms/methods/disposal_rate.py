@@ -22,6 +22,7 @@ from transforms.methods.shared.claim_counts import (
     Trend,
     counts_out_of_range,
     need_whole_history,
+    open_only_in_hindsight,
     severity_trend,
     ultimate_claims,
     with_counts,
@@ -119,7 +120,7 @@ def disposal_rate(triangle: Triangle, options: DisposalRateOptions) -> Projectio
         Parameter("severity", np.insert(severity[:, :-1], 0, np.nan, axis=1), "age"),
         Parameter("tail_severity", severity[:, -1]),
     ]
-    refused.append(counts_out_of_range(triangle))
+    refused += [open_only_in_hindsight(triangle), counts_out_of_range(triangle)]
     if trend is not None:
         parameters += [Parameter("trend", trend.rate), Parameter("trend_std_error", trend.error)]
         refused, notes = refused + trend.refused, notes + trend.notes

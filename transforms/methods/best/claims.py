@@ -9,7 +9,7 @@ from transforms.core.arrays import quotient
 from transforms.core.remarks import Remark
 from transforms.core.triangle import Triangle
 from transforms.methods.best.constants import MOST_STRETCH, SLOWEST_DECAY
-from transforms.methods.best.experience import after_closing
+from transforms.methods.best.experience import unwritten
 from transforms.methods.best.forecast import Forecast, forecast
 from transforms.methods.best.further import View, with_view
 from transforms.methods.best.unproven import steadied, with_unproven
@@ -39,7 +39,7 @@ def with_claim_view(triangle: Triangle) -> tuple[Forecast, list[Remark]]:
         return result, [(~ok, reasons)]
     held = stacked(found, "held", origins)
     # The counts may expect a few late claims from origins in which the book no longer wrote.
-    unpaid = (stacked(found, "unpaid", origins) - held) * ~after_closing(triangle)
+    unpaid = (stacked(found, "unpaid", origins) - held) * ~unwritten(triangle)
     error = np.sqrt(stacked(found, "covariance", origins, origins).sum(axis=(1, 2)))
     gross = np.abs(blend.future).sum(axis=2) + blend.tail
     variance = np.maximum(result.covariance(to_ultimate=True).sum(axis=(1, 2)), 0)

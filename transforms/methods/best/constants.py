@@ -35,7 +35,6 @@ PRICE_SHARE = 0.3  # of a change in exposure that may be price rather than risk
 TREND = 0.05  # prior standard deviation of the level's yearly trend
 SEASON = 0.15  # prior standard deviation of a season's level
 CLAIMS_OF_AN_OPEN_BOOK = 10  # expected by now, and none seen: the book has closed
-STRAY_CASE = 0.005  # case reserves under this share of a year's payments are not a history of them
 QUIET = 0.003  # own error, as a share of the reserve, under which data counts as noiseless
 UNSEEN_ERROR = 0.5  # error, as a share of the reserve, of a triangle too small to show its own
 UNSEEN_LINKS = 8  # spare link ratios over which that error falls by a factor of e

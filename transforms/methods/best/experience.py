@@ -10,6 +10,7 @@ from transforms.core.triangle import COUNTS, Triangle
 from transforms.development import selected_pattern
 from transforms.methods.best.arrays import by_age
 from transforms.methods.best.constants import CLAIMS_OF_AN_OPEN_BOOK
+from transforms.methods.shared.case_kept import shows_open_claims
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,20 @@ def _cumulative(triangle: Triangle, elapsed: bool) -> Array:
 
 
 def _open_claims(triangle: Triangle) -> Array:
+    """(S, O, A) a segment that does not show them has none at any age, which tells nothing."""
     reported, closed = (triangle.of(name).incremental for name in COUNTS)
-    return np.maximum((reported - closed).cumsum(axis=2), 0)
+    shown = shows_open_claims(triangle)[:, None, None]
+    return np.maximum((reported - closed).cumsum(axis=2), 0) * shown
+
+
+def unwritten(triangle: Triangle) -> Array:
+    """(S, O) the origins after a book closed, and those with an exposure of 0 and no claims."""
+    if triangle.exposure is None:
+        return after_closing(triangle)
+    empty = ~has_claims(triangle)
+    if triangle.has("reported_count"):
+        empty &= triangle.of("reported_count").latest == 0
+    return after_closing(triangle) | (empty & (triangle.exposure <= 0))
 
 
 def after_closing(triangle: Triangle) -> Array:

@@ -14,6 +14,7 @@ from transforms.methods.best.constants import FITTED, Fitted
 from transforms.methods.best.distribution import mean_over_median
 from transforms.methods.best.experience import Experience, has_claims, read_experience
 from transforms.methods.best.large_claims import Large, large_early_claims
+from transforms.methods.shared.case_kept import case_diagonals
 
 FEWEST_LINKS = 3  # fewer spare link ratios may agree by chance, so they do not show noiseless data
 
@@ -118,16 +119,7 @@ def _case_links(triangle: Triangle) -> Array:
     grid = triangle.grid
     if triangle.measure != "paid" or not triangle.has("reported") or triangle.truncated:
         return np.zeros((len(triangle.segments), *grid.linked.shape), dtype=bool)
-    case = np.maximum(triangle.of("reported").cumulative - triangle.cumulative, 0)
-    order = np.argsort(grid.calendar[grid.past], kind="stable")
-    diagonals, starts = np.unique(grid.calendar[grid.past][order], return_index=True)
-    held, paid = (
-        np.add.reduceat(each[:, grid.past][:, order], starts, axis=1)
-        for each in (case, np.abs(triangle.incremental))
-    )
-    least = constants.STRAY_CASE * paid * 12 / grid.development_months
-    # Sums of the same amounts in another order differ in their last digits.
-    kept = held > least + 1e-9 * paid.sum(axis=1, keepdims=True)
+    diagonals, kept = case_diagonals(triangle)
     first = np.where(kept, diagonals, 1).min(axis=1)
     return grid.linked & (grid.calendar[:, :-1] >= first[:, None, None])
 

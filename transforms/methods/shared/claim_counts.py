@@ -15,6 +15,7 @@ from transforms.core.triangle import Triangle
 from transforms.development import selected_pattern
 from transforms.development.averages import average_of_pairs
 from transforms.methods.projection import NotApplicableError
+from transforms.methods.shared.case_kept import shows_open_claims
 from transforms.methods.shared.columns import cumulative, developed_by
 from transforms.methods.shared.remarks import naming_origin, remark_on
 
@@ -88,6 +89,16 @@ def counts_out_of_range(triangle: Triangle) -> Remark:
             origin=origin,
         ),
     )
+
+
+def open_only_in_hindsight(triangle: Triangle) -> Remark:
+    """Such claims make the latest diagonal seem to have closed far faster than the others."""
+    claims, closed = (triangle.of(name).incremental for name in ("reported_count", "closed_count"))
+    reason = Message(
+        "With no case reserves, the ledger does not show which claims are open now, so rates of "
+        "closing cannot be compared. Use the chain ladder."
+    )
+    return ~shows_open_claims(triangle) & (claims != closed).any(axis=(1, 2)), reason
 
 
 class Trend(NamedTuple):
