@@ -80,6 +80,10 @@ def movements_since(
             today, as_of, closing, Message("Changed selections are in actual against expected")
         )
     stages = opening, new_code, new_data, new_date, closing
-    bridge = Bridge(then, prior.run_id, old, cells, *stages, joined(notes) if notes else None)
+    recut = None
+    if new_date is not closing and (old.is_cut or settings.is_cut):
+        recut = settings, cut_at(inputs, as_of, settings)[0].ledger
+    note = joined(notes) if notes else None
+    bridge = Bridge(then, prior.run_id, old, cells, *stages, note, recut)
     gross = movements(bridge, as_of, inputs.tables.get("rates"), settings.reporting.currency)
     return combine([gross, ceded_movements(bridge)])

@@ -50,6 +50,7 @@ def stored_report(con: Connection, run: StoredRun, most_cells: int | None = None
     if replaced:
         for name in ("reserves", "converted_reserves"):
             tables[f"replaced_{name}"] = read_table(con, replaced.run_id, name)
+    tables["restated_openings"] = _restated_openings(con, run)
     tables["history"] = _history(con, run)
     tables["loads"] = con.sql(
         "FROM bi.loads WHERE load_id <= ? ORDER BY load_id", params=[run.last_load]
@@ -84,6 +85,24 @@ def _within(
     """
     both = "omitted_views", "omitted_segments"
     return f"{BOOKED_CLAIMS} AND (segment, currency) IN ({largest})", both
+
+
+def _restated_openings(con: Connection, run: StoredRun) -> pl.DataFrame:
+    """The runs that this one opens from, where they took the place of a signed figure."""
+    return con.sql(
+        """
+        SELECT valuation_date, approved_at, approved_by, reason, currency,
+            sum(replaced_unpaid) AS replaced_unpaid, sum(unpaid) AS restated_unpaid,
+            sum(unpaid - replaced_unpaid) AS change
+        FROM bi.restatements
+        WHERE run_id IN (
+            SELECT prior_run_id FROM results.movements WHERE run_id = $run
+            UNION SELECT opening_run_id FROM results.roll_forward_periods WHERE run_id = $run
+        )
+        GROUP BY ALL ORDER BY valuation_date DESC, approved_at, currency
+        """,
+        params={"run": run.run_id},
+    ).pl()
 
 
 def _history(con: Connection, run: StoredRun) -> pl.DataFrame:

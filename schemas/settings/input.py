@@ -123,6 +123,14 @@ class InputSettings(Section):
         description=Message("A PostgreSQL query to load claims from when no file is given."),
     )
 
+    @field_validator("types", mode="before")
+    @classmethod
+    def _reserve_is_report(cls, types: object) -> object:
+        """As it is in a file's own type column."""
+        if not isinstance(types, dict):
+            return types
+        return {code: "report" if word == "reserve" else word for code, word in types.items()}
+
     @field_validator("attributes")
     @classmethod
     def _usable_names(cls, attributes: dict[str, str]) -> dict[str, str]:

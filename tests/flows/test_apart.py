@@ -253,6 +253,22 @@ def test_named_claims_grow_as_open_claims_have_and_take_no_late_reports(tmp_path
     assert not found(results, "large_reserve")
 
 
+def test_an_event_held_apart_in_its_own_month_is_a_new_accident(tmp_path):
+    book = simulate(600, date(2021, 1, 1), END, 2, [PROPERTY])
+    project = loaded(tmp_path, with_event(book, "H24", PROPERTY, DAY, 100, END).transactions)
+    project.run("refresh", "--as-of", "2024-08-31")
+    project.set(USUAL + "[report]\nenabled = false\n" + STORM)
+    project.run("refresh", "--as-of", "2024-09-30")
+    moved = project.sql("FROM bi.movements").group_by("segment").agg(pl.col(pl.Float64).sum())
+    usual, storm = moved.sort("segment").to_dicts()
+    assert storm["new_accidents"] == pytest.approx(storm["closing_reserve"])
+    assert storm["changed_selections"] == pytest.approx(0, abs=0.01)
+    # The roll-forward has the whole cost of the month's accidents, with what is already paid.
+    cost = project.sql("SELECT sum(new_accidents) FROM bi.roll_forward WHERE segment = 'property'")
+    assert 0.7 < usual["new_accidents"] / cost.item() <= 1
+    assert abs(usual["changed_selections"]) < storm["new_accidents"] / 10
+
+
 def test_an_event_goes_through_a_whole_close(tmp_path):
     book = simulate(1200, date(2021, 1, 1), END, 2, DEFAULT_LINES[:2])
     for line in DEFAULT_LINES[:2]:

@@ -5,9 +5,9 @@ from math import expm1
 from schemas.messages import Message, joined
 
 ON_REPORTED = Message(
-    "This misleads chain_ladder, mack and bornhuetter_ferguson on reported, and "
-    "case_outstanding, munich and paid_incurred_chain; best corrects for it in part. Compare the "
-    "methods on paid, and berquist_sherman on reported."
+    "This distorts the reported chain ladder and Bornhuetter-Ferguson, and any method that uses "
+    "case reserves. The automatic estimate allows for it only in part. Compare with the paid "
+    "methods, and with Berquist-Sherman on reported."
 )
 # What is said of a rise and of a fall, and which methods it misleads.
 WORDS = {
@@ -49,9 +49,9 @@ WORDS = {
             change=0,
         ),
         Message(
-            "This misleads chain_ladder, mack, bootstrap and bornhuetter_ferguson on paid, and "
-            "munich and paid_incurred_chain; best corrects for it in part. Compare the methods on "
-            "reported, and berquist_sherman on paid."
+            "This distorts the paid chain ladder and Bornhuetter-Ferguson, and any method that "
+            "develops payments. The automatic estimate allows for it only in part. Compare with "
+            "the reported methods, and with Berquist-Sherman on paid."
         ),
     ),
     "paid_to_reported": (
@@ -68,8 +68,9 @@ WORDS = {
             change=0,
         ),
         Message(
-            "Either misleads chain_ladder, munich and paid_incurred_chain; best corrects for it in "
-            "part. Ask the claims department which it is; berquist_sherman adjusts for it."
+            "Either distorts the chain ladder, and the methods that combine paid and reported. The "
+            "automatic estimate allows for it only in part. Ask the claims department which it "
+            "is. Berquist-Sherman adjusts for both."
         ),
     ),
 }

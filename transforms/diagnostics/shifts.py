@@ -29,6 +29,9 @@ SMALLEST = {
     "settlement_speed": 0.1,
     "paid_to_reported": 0.2,
 }
+# The weights of the speed are one over its binomial variance. A few years may happen to agree more
+# closely than that, which is no reason to trust the next one more.
+LEAST_NOISE = {"settlement_speed": 1.0}
 SIGNS_OF_CASE = ("case_adequacy", "average_case", "paid_to_reported")
 LEAST_CASE = 0.05  # of reported, for an age to count
 
@@ -82,7 +85,10 @@ def _shifts(figures: Array, years_ago: Array) -> dict[str, float]:
             "settlement_speed": (np.log(hazard), hazard**2 * claims * still_open / closed),
             "paid_to_reported": (case_to_paid, unpaid * (1 - unpaid) * (unpaid > LEAST_CASE)),
         }
-        shifts = {name: _strongest(*each, years_ago) for name, each in figures_and_weights.items()}
+        shifts = {
+            name: _strongest(*each, years_ago, least_noise=LEAST_NOISE.get(name, 1e-12))
+            for name, each in figures_and_weights.items()
+        }
         average = np.where(still_open >= FEWEST_CLAIMS, (reported - paid) / still_open, np.nan)
         shifts["average_case"] = _strongest(np.log(average), still_open, years_ago, drifts=True)
     found = {
@@ -95,7 +101,13 @@ def _shifts(figures: Array, years_ago: Array) -> dict[str, float]:
     return {name: size for name, size in found.items() if name not in signs[1:]}
 
 
-def _strongest(values: Array, weights: Array, years_ago: Array, drifts: bool = False) -> Shift:
+def _strongest(
+    values: Array,
+    weights: Array,
+    years_ago: Array,
+    drifts: bool = False,
+    least_noise: float = 1e-12,
+) -> Shift:
     """The drift or step that fits best, beside a level for each age, and any drift it may have."""
     counts = np.isfinite(values) & (weights > 0)
     counts &= counts.sum(axis=0) > 1
@@ -121,6 +133,6 @@ def _strongest(values: Array, weights: Array, years_ago: Array, drifts: bool = F
     sizes = own @ others / np.where(spread > 1e-9, spread, np.inf)
     explained = sizes**2 * spread
     best = explained.argmax()
-    noise = max(own @ own - explained[best], 1e-12) / spare
+    noise = max((own @ own - explained[best]) / spare, least_noise)
     chance = 2 * stdtr(spare, -np.sqrt(explained[best] / noise)) * len(shapes)
     return Shift(float(sizes[best]), float(chance))

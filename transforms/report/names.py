@@ -204,6 +204,7 @@ NAMES: dict[str, dict[str, str]] = {
         "unnamed_currency", "unpaid", "valuation", "applied_again", "ignored columns",
         "selection_moved", "thin_layer", "apart", "claim_cluster", "large_reserve",
         "changed_attributes", "cut", "origin_basis", "allocation",
+        "no segment", "unread amounts",
         "inflation", "ignored types", "skipped rows", "result_tables",
         "tail_unbounded", "case_shift", "case_jump",
     ),

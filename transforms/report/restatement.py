@@ -37,6 +37,30 @@ def restatement(report: Report, words: Words) -> Restatement | None:
     totals = converted if converted["currency"].n_unique() == 1 else segments
     if not (totals["replaced_unpaid"].count() and totals["restated_unpaid"].count()):
         totals = segments
+    said += _amounts(totals, report, words)
+    if run.approval_reason:
+        said.append(words("Reason: {why}", why=run.approval_reason))
+    return Restatement(" ".join(said), _causes(report, words), segments.to_dicts())
+
+
+def restated_openings(report: Report, words: Words) -> list[str]:
+    """A reader who holds the report first signed would not find its figure in this one."""
+    rows, notices = report.tables.get("restated_openings"), []
+    for each in [] if rows is None else rows.partition_by("valuation_date", "approved_at"):
+        first = each.row(0, named=True)
+        said = words(
+            "The opening figure, at {day}, was restated after sign-off, by {who} on {when}.",
+            day=words.date(first["valuation_date"]),
+            who=first["approved_by"],
+            when=words.date(first["approved_at"]),
+        )
+        why = [words("Reason: {why}", why=first["reason"])] if first["reason"] else []
+        notices.append(" ".join([said, *_amounts(each, report, words), *why]))
+    return notices
+
+
+def _amounts(totals: pl.DataFrame, report: Report, words: Words) -> list[str]:
+    said = []
     for each in totals.group_by("currency").agg(pl.col(COLUMNS).sum()).sort("currency").to_dicts():
         unit = "" if each["currency"] == "local" else f" {each['currency']}"
         was, now, change = (
@@ -50,9 +74,7 @@ def restatement(report: Report, words: Words) -> Restatement | None:
                 change=change,
             )
         )
-    if run.approval_reason:
-        said.append(words("Reason: {why}", why=run.approval_reason))
-    return Restatement(" ".join(said), _causes(report, words), segments.to_dicts())
+    return said
 
 
 def _unpaid(report: Report, table: str) -> pl.DataFrame:

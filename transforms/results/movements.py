@@ -1,6 +1,6 @@
 """Why the reserve moved from one valuation to the next."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import polars as pl
@@ -38,6 +38,8 @@ class Bridge:
     new_date: Results  # the same, at the new date
     closing: Results  # the same, with today's settings: this run
     note: Message | None = None
+    # Today's settings and the ledger as they cut it, where the cut may differ from the prior one.
+    recut: tuple[Settings, MonthlyCells] | None = None
 
 
 def movements(
@@ -58,17 +60,18 @@ def movements(
         _new(bridge, cells, as_of, patterns),
         _paid(bridge, cells, as_of),
     ]
+    columns.append(_regrouped(bridge, columns[-2], as_of))
     rows = pl.concat(columns, how="diagonal_relaxed").group_by(ORIGIN).agg(pl.all().sum())
     opening, code, data, dated, closing = map(pl.col, stages)
     rows = rows.sort(ORIGIN).select(
         *ORIGIN,
-        "new_accidents",
+        pl.col("new_accidents") + pl.col("regrouped"),
         "actual_payments",
         opening_reserve=opening,
         late_booked_data=data - code,
         expected_payments=-pl.col("expected"),
         actual_vs_expected=dated - pl.col("new_accidents") - (data - pl.col("expected")),
-        changed_selections=(code - opening) + (closing - dated),
+        changed_selections=(code - opening) + (closing - dated) - pl.col("regrouped"),
         closing_reserve=closing,
         prior_date=bridge.prior_date,
         prior_run_id=bridge.prior_run_id,
@@ -135,6 +138,37 @@ def _new(
         *ORIGIN, new_accidents=pl.col("ultimate") * of_ultimate + pl.col("ibnr") * of_ibnr
     )
     return pl.concat([ibnr, case.join(ibnr, ORIGIN, "semi")])
+
+
+def _regrouped(bridge: Bridge, new: pl.DataFrame, as_of: date) -> pl.DataFrame:
+    """What to add to the new accidents of segments that today's cut gives other new claims.
+
+    A storm held apart in its own month was never reserved any other way. So it is a new accident
+    of its own segment, and no change of selection.
+    """
+    if bridge.recut is None:
+        return pl.DataFrame(schema={"regrouped": pl.Float64})
+    settings, ledger = bridge.recut
+    is_new = pl.col("accident_month").is_between(bridge.prior_date, as_of, closed="right")
+    before, after = (layered(each.cells) for each in (bridge.ledger, ledger))
+    changed = (
+        pl.concat(
+            cells.filter(is_new, pl.col("known_month") <= as_of).select(
+                *KEYS, pl.col("paid", "reported").cast(pl.Float64) * sign
+            )
+            for cells, sign in ((before, -1), (after, 1))
+        )
+        .group_by(KEYS)
+        .sum()
+        .filter(pl.any_horizontal(pl.col("paid", "reported").abs() > 0.005))
+    )
+    today = replace(bridge, prior_settings=settings, new_date=bridge.closing)
+    patterns = ledger_patterns(ledger, bridge.prior_date, settings.triangles)
+    parts = (
+        rows.select(*ORIGIN, regrouped=pl.col("new_accidents") * sign)
+        for rows, sign in ((new, -1), (_new(today, after, as_of, patterns), 1))
+    )
+    return pl.concat(parts).join(changed, KEYS, "semi")
 
 
 def _origin(bridge: Bridge, as_of: date) -> pl.Expr:

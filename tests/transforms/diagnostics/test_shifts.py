@@ -62,3 +62,14 @@ def test_shifts_are_told_apart_from_steady_inflation_and_seasons(step):
     found = warned(triangle(book(line, 20_000, 1, 1.3, step), step=step))
     assert "faster" in found["settlement_speed"]
     assert "case_adequacy" not in found
+
+
+@pytest.mark.parametrize(("claims", "is_found"), [(300, False), (30_000, True)])
+def test_years_that_happen_to_agree_do_not_hide_the_noise_of_few_claims(claims, is_found):
+    # Among 300 claims, 66% against 61% is under two binomial standard errors.
+    future = np.add.outer(np.arange(6), np.arange(6)) > 5
+    reported = np.where(future, np.nan, claims)
+    closed = reported.copy()
+    closed[:, 0] *= [0.61, 0.611, 0.609, 0.61, 0.611, 0.66]
+    cells = from_arrays({"paid": closed, "reported_count": reported, "closed_count": closed})
+    assert ("settlement_speed" in warned(cells)) == is_found

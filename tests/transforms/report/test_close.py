@@ -73,6 +73,20 @@ def test_the_sheet_adds_up_by_formula_and_prints_without_the_workings(signed):
     assert home.max_row > 50 and home.print_area.endswith("$10")
 
 
+def test_a_later_report_says_that_its_opening_figure_was_restated(signed, tmp_path):
+    project = Described(shutil.copytree(signed.folder, tmp_path / "own"), SETTINGS)
+    page = project.folder / "reports" / f"{NAME}.html"
+    assert "restated after sign-off" not in text_of(page)
+    project.run("approve", 1, "--by", "Ana", "--reason", "November")
+    project.run("refresh", "--as-of", "2024-11-30", "--set", "tail.factor=1.01")
+    project.run("approve", 3, "--by", "Luis", "--reason", "A tail was left out")
+    project.run("refresh", "--as-of", "2024-12-31")
+    text = text_of(page.with_stem(f"{NAME}-run-4"))
+    assert "was restated after sign-off, by Luis" in text
+    # The tail adds 1% to 47 months' cost.
+    assert "were 550,000 MXN, and are 597,000 MXN (+47,000 MXN)" in text
+
+
 def test_a_restatement_shows_what_it_replaces_and_overwrites_nothing_signed(signed, tmp_path):
     project = Described(shutil.copytree(signed.folder, tmp_path / "own"), SETTINGS)
     reports = project.folder / "reports"

@@ -87,7 +87,7 @@ def read_claims(
         store.row_count,
         tuple(name for name in parsed.columns if name != hidden),
         {**parsed.decisions, "layout": joined([layout, reason], ": ")},
-        parsed.checks + store.checks(),
+        [*parsed.checks, *roles.checks, *store.checks()],
         parsed.bad_rows,
         changes,
         memory,

@@ -19,9 +19,10 @@ ABBREVIATIONS = {
     **dict.fromkeys(("f", "fe", "fec", "fch", "fech"), "fecha"),
     **dict.fromkeys(("mov", "movto", "mvto", "movim"), "movimiento"),
     **dict.fromkeys(("sin", "stro", "sini"), "siniestro"),
-    **dict.fromkeys(("txn", "trx", "tran", "trans"), "transaction"),
+    **dict.fromkeys(("txn", "trx", "trn", "tran", "trans"), "transaction"),
     **dict.fromkeys(("cod", "cve", "clave"), "codigo"),
     **dict.fromkeys(("ocurr", "ocur", "ocurrido"), "ocurrencia"),
+    "cd": "code",
     # Portuguese that differs from Spanish by a word.
     **{"sinistro": "siniestro", "data": "fecha", "ocorrencia": "ocurrencia"},
     **{"movimento": "movimiento", "movimentacao": "movimiento", "transacao": "transaccion"},
@@ -30,7 +31,10 @@ ABBREVIATIONS = {
     **{"dt": "date", "amt": "amount", "clm": "claim", "imp": "importe", "anio": "ano"},
 }
 # From best to worst. Two headers that tie for a column are never chosen between.
-OUR_NAME, USUAL, WITH_UNIT, VAGUE = range(4)
+OUR_NAME, USUAL, WITH_UNIT, VAGUE, AS_CODE = range(5)
+CODE_WORDS = {"cd", "cde", "code", "cod", "codigo", "cve", "clave", "key", "id"}
+# The columns that a system may give as a code, as in LOB_CD.
+CODED = ("segment", "currency", "type")
 ITS_HEADER = Message("its header")
 # Columns that add up to one of ours: each one's sign and position.
 Terms = tuple[tuple[int, int], ...]
@@ -54,6 +58,11 @@ def _without_unit(header: str) -> str:
     return " ".join(word for word in words_of(bare) if word not in UNITS)
 
 
+def _without_code(header: str) -> str:
+    words = [word for word in words_of(header) if word not in CODE_WORDS]
+    return re.sub(r"^cod(?:igo)?|(?:cd|code)$", "", " ".join(words))
+
+
 class Matcher:
     """Finds columns by the user's `mapping`, then by their usual headers.
 
@@ -70,6 +79,9 @@ class Matcher:
         self.sums = sums
         self.columns, self.mapping, self.setting = columns, dict(mapping or {}), setting
         names = [column.name for column in columns]
+        # The result tables call it case_reserve.
+        if "case" in names and "case_reserve" in self.mapping and "case" not in self.mapping:
+            self.mapping["case"] = self.mapping.pop("case_reserve")
         if unknown := [name for name in self.mapping if name not in names]:
             raise SettingsError(
                 Message(
@@ -100,7 +112,19 @@ class Matcher:
         if name := self._ours.get(fold(bare)):
             return WITH_UNIT, name
         found = [self._known[key] for key in _keys(bare) if key in self._known]
-        return (max(min(found)[0], WITH_UNIT), min(found)[1]) if found else None
+        if found:
+            return max(min(found)[0], WITH_UNIT), min(found)[1]
+        return self._as_code(header)
+
+    def _as_code(self, header: str) -> tuple[int, str] | None:
+        """Only a sure header counts: a class code or a line id is seldom the segment."""
+        bare = _without_code(header)
+        found = [self._known[key] for key in _keys(bare) if key in self._known]
+        names = [name for rank, name in found if rank == USUAL]
+        # "Type code" may be the type of anything.
+        if fold(bare) != "type":
+            names.append(self._ours.get(fold(bare), ""))
+        return next(((AS_CODE, name) for name in sorted(names) if name in CODED), None)
 
     def score(self, row: Sequence[str]) -> int:
         mapped = {text for text in row if (fold(text[:200]) or text) in self._mapped}

@@ -26,6 +26,7 @@ from transforms.intake.tables.exposure import complete_periods, gap_checks
 from transforms.intake.tables.exposure_parts import TOTAL, packed, with_parts
 from transforms.intake.tables.headers import Matcher
 from transforms.intake.tables.kinds import ORIGIN_HEADERS, input_kinds
+from transforms.intake.tables.missed import refuse_unread_key, unread_controls
 from transforms.intake.tables.parsing import Parsed, Parser
 from transforms.intake.tables.reading import Reading
 from transforms.intake.values.amounts import as_fractions
@@ -79,6 +80,9 @@ def read_input(
         decisions |= {Message("periods"): decision} if decision else {}
     if parts:
         rows, kind = packed(table.name, rows), with_parts(kind)
+    refuse_unread_key(table, rows, kind, fields + parts, matcher)
+    if kind.name == "controls":
+        checks += unread_controls(table, fields, matcher, hints)
     if "segment" in by_name and kind.name in ("exposure", "controls"):
         rows, total_checks = _without_total_segment(table.name, rows, kind)
         checks += total_checks
@@ -106,9 +110,12 @@ def matcher_of(kind: InputKind, settings: InputSettings) -> Matcher:
             )
         )
     # A segment or a currency goes by the same headers in every kind of file.
-    shared = {column.name: column for column in (SEGMENT, CURRENCY)}
+    shared = {
+        column.name: (*column.headers, settings.columns.get(column.name, ""))
+        for column in (SEGMENT, CURRENCY)
+    }
     columns = [
-        replace(c, headers=c.headers + shared[c.name].headers) if c.name in shared else c
+        replace(c, headers=c.headers + shared[c.name]) if c.name in shared else c
         for c in kind.columns
     ]
     if kind.name == "exposure":

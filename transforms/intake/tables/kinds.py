@@ -99,7 +99,8 @@ CONTROLS = InputKind(
             headers=(
                 "case reserve", "case reserves", "case outstanding", "outstanding", "reserve",
                 "reserva", "reserva pendiente", "saldo de reserva", "pendiente",
-                "siniestros pendientes",
+                "siniestros pendientes", "os", "os reserve", "outstanding reserve",
+                "outstanding claims", "reserva de casos",
             ),
         ),
     ),

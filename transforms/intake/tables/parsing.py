@@ -32,6 +32,7 @@ from transforms.intake.tables.accident_periods import COARSE, FIRST_DAY
 from transforms.intake.tables.asides import Asides, classify
 from transforms.intake.tables.bad_rows import BAD_ROWS, describe_bad_rows, fault_columns
 from transforms.intake.tables.headers import header_list
+from transforms.intake.tables.missed import unread_columns
 from transforms.intake.values.clues import DataType, Decision, Fault
 from transforms.intake.values.dates import period_months
 from transforms.intake.values.formats import (
@@ -343,8 +344,6 @@ class _Pass:
         return [Check("formulas", "warning", detail, count=len(headers))] if any(headers) else []
 
     def _ignored_columns(self) -> list[Check]:
-        used = {name for found in self.fields.values() for name in found.source.meta.root_names()}
-        used |= set(map(cell, self.table.absorbed))
-        ignored = [h for i, h in enumerate(self.table.headers) if h and cell(i) not in used]
+        ignored = [self.table.headers[at] for at in unread_columns(self.table, self.parser.fields)]
         detail = Message("Columns not read: {headers}.", headers=header_list(ignored))
         return [Check("ignored columns", "info", detail, count=len(ignored))] if ignored else []

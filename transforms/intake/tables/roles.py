@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from schemas.checks import Check
 from schemas.errors import DataError
 from schemas.messages import Message, joined
 from schemas.settings.input import InputSettings
@@ -13,6 +14,7 @@ from transforms.intake.tables.attributes import attribute_positions
 from transforms.intake.tables.claim_store import FIGURES
 from transforms.intake.tables.header_words import meaning
 from transforms.intake.tables.headers import VAGUE, Matcher, Terms, positions_of
+from transforms.intake.tables.missed import no_segment
 from transforms.intake.tables.money_columns import Money, holds_money, places
 from transforms.intake.tables.sides import changes_signs, side_codes
 from transforms.intake.tables.survey import Survey
@@ -38,6 +40,7 @@ class Roles:
     # Whether amounts are debits and credits, in two columns or by a flag.
     two_sided: bool = False
     recoveries: Sequence[int] = ()
+    checks: Sequence[Check] = ()
 
     @property
     def positions(self) -> dict[str, int]:
@@ -80,7 +83,9 @@ def find_roles(table: Table, matcher: Matcher, settings: InputSettings, hints: H
         unread, {at: reason for at, reason in money.left.items() if at not in read}
     )
     two_sided = "sign" in terms or any(sign < 0 for sign, _ in terms.get("amount", ()))
-    return Roles(terms, reasons, sides, two_sided, money.recoveries)
+    labels = [at for at in unread if headers[at] and at not in money.free]
+    checks = [] if "segment" in terms else no_segment(survey, labels, matcher)
+    return Roles(terms, reasons, sides, two_sided, money.recoveries, checks)
 
 
 def _by_header(
@@ -163,7 +168,7 @@ def _is_typed(
         return True
     for header in headers:
         match = matcher.recognise(header)
-        if match and match[1] == "type" and match[0] != VAGUE and "type" in found:
+        if match and match[1] == "type" and match[0] < VAGUE and "type" in found:
             raise DataError(
                 Message(
                     "{file} has a type column, {header}, and no amount column to go with it. Map "

@@ -172,8 +172,11 @@ class ChoiceReader:
         remedy = Message("Use one of {words}.", words=words)
         if setting:
             remedy = Message(
-                "Use one of {words}, or map your own codes under {setting}.",
-                words=words,
+                'Map each of your codes under {setting} in runoff.toml, as in "RES" = "report". '
+                "The types are report (a reserve, or an adjustment to it), decrease (lowers the "
+                "reserve), payment, reversal (takes a payment back), salvage, recovery (from a "
+                "third party), expense (paid to handle the claim), cancellation (releases what "
+                "is left of the reserve), close, reopen, and ignore (leaves the row out).",
                 setting=setting,
             )
         self._fault = Fault(Message("is not a known word"), remedy)

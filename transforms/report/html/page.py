@@ -64,6 +64,7 @@ def page(report: Report, words: Words) -> str:
         tie_out=audit.tie_out(report, words),
         tie_columns=audit.TIE_OUT,
         restated=restatement.restatement(report, words),
+        restated_openings=restatement.restated_openings(report, words),
         restated_columns=restatement.COLUMNS,
         rolled=roll_forward.spans(report, words),
         rolled_meaning=roll_forward.meaning(report, words),

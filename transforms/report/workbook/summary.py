@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from transforms.report import audit, overview, roll_forward
-from transforms.report.restatement import restatement
+from transforms.report.restatement import restated_openings, restatement
 from transforms.report.segments import Row
 from transforms.report.source import Report
 from transforms.report.words import Words
@@ -22,6 +22,8 @@ def write_summary(
     sheet.line(": ".join(audit.standing(report, words)[1:]), "text")
     if restated := restatement(report, words):
         sheet.line(restated.said, "text")
+    for said in restated_openings(report, words):
+        sheet.line(said, "text")
     sheet.line(words("Checks") + ": " + audit.check_counts(report, words), "text")
     if "omitted_views" in report.omitted:
         sheet.line(audit.omitted_views(words))
