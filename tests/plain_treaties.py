@@ -21,7 +21,11 @@ def plain_cession(treaties, claims, amounts, deflated=None):
             and claim["year"] in treaty.get("years", [claim["year"]])
         }
         if treaty["kind"] == "excess_of_loss":
-            taken, premiums[treaty["name"]] = _excess(treaty, covered, left, deflated)
+            # A further layer gets back what the other layers of its tower have taken.
+            tower = [t["name"] for t in treaties if _foot(t, treaties) == _foot(treaty, treaties)]
+            lower = [ceded[name] for name in tower if name in ceded]
+            loss = {key: left[key] + sum(each.get(key, 0) for each in lower) for key in covered}
+            taken, premiums[treaty["name"]] = _excess(treaty, covered, loss, deflated)
         else:
             taken = {}
             for key, claim in covered.items():
@@ -36,6 +40,12 @@ def plain_cession(treaties, claims, amounts, deflated=None):
             left[key] -= amount
         ceded[treaty["name"]] = taken
     return ceded, premiums
+
+
+def _foot(treaty, treaties):
+    while "above" in treaty:
+        [treaty] = [each for each in treaties if each["name"] == treaty["above"]]
+    return treaty["name"]
 
 
 def _excess(treaty, claims, left, deflated):

@@ -25,6 +25,7 @@ from schemas.settings.regimes import Ifrs17Settings, MexicoSettings
 from schemas.settings.report import LanguageName, ReportSettings
 from schemas.settings.review import Acknowledged, Reviewed
 from schemas.settings.technical import TechnicalSettings
+from schemas.settings.towers import check_towers
 from schemas.settings.treaties import FLAT_SHARE, Treaties
 from schemas.settings.valuation import ReservingSettings, TriangleSettings
 
@@ -91,6 +92,11 @@ class Settings(JudgementSettings):
                         attribute=treaty.attribute,
                     )
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _towers_stand(self) -> Self:
+        check_towers(self.treaties, self.triangles)
         return self
 
     @model_validator(mode="after")

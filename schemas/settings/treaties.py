@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from schemas.attributes import type_of
 from schemas.messages import Message, listed
-from schemas.settings.keys import EVERY_ORIGIN, PeriodsKey
+from schemas.settings.keys import EVERY_ORIGIN, OPEN, PeriodsKey, periods
 from schemas.settings.section import Section
 
 EACH_CLAIM = "claim"
@@ -21,7 +21,7 @@ _TERMS = {
     "excess_of_loss": (
         {"retention"},
         {"per", "limit", "aggregate_deductible", "aggregate_limit", "reinstatements", "premium"}
-        | {"event_days", "year_end", "index_base", "index_franchise"},
+        | {"above", "event_days", "year_end", "index_base", "index_franchise"},
     ),
 }
 
@@ -71,6 +71,13 @@ class Treaty(Section):
     )
     limit: float | None = Field(
         None, gt=0, description=Message("The layer's width. Unset, it is unlimited.")
+    )
+    above: str | None = Field(
+        None,
+        description=Message(
+            "The name of the layer under it in a tower. Both apply to the same loss, so its "
+            "retention is the one on its slip."
+        ),
     )
     aggregate_deductible: float = Field(
         0, ge=0, description=Message("What is kept of each year's losses to the layer.")
@@ -144,6 +151,15 @@ class Treaty(Section):
         if self.reinstatements is None or self.limit is None:
             return cover
         return min(cover, self.limit * (1 + len(self.reinstatements)))
+
+    @property
+    def index_clause(self) -> tuple[date | None, float]:
+        return self.index_base, self.index_franchise
+
+    def anniversary(self, year_end: int) -> int:
+        """The number of a month in which one of its years starts. `year_end` is the triangles'."""
+        start, end = periods(self.origins)
+        return self.year_end or start or (year_end if end == OPEN else end)
 
     @model_validator(mode="after")
     def _terms_fit_the_kind(self) -> Self:

@@ -38,6 +38,7 @@ backtest = 0
 LAYER = {"kind": "excess_of_loss", "retention": 20_000, "limit": 60_000}
 PROGRAMME = [
     LAYER | {"name": "Risk <b>", "aggregate_limit": 100_000},
+    LAYER | {"name": "Upper", "above": "Risk <b>", "retention": 80_000, "share": 0.8},
     LAYER | {"name": "Cat", "per": "event", "premium": 9_000, "reinstatements": [1.0]},
     {"name": "Quota", "kind": "quota_share", "share": 0.3, "segments": ["liability", "property"]},
 ]
@@ -227,6 +228,15 @@ def test_the_worked_figures_through_the_installed_command(tmp_path):
     expected = {("plain",): 900, ("capped",): 800, ("deductible",): 700, ("reinstated",): 600}
     assert sums(ceded, ["treaty"], "paid") == pytest.approx(expected)
     assert ceded["reinstatement_paid"].sum() == pytest.approx(75)
+
+
+def test_a_run_warns_of_a_tower_with_no_above(loaded):
+    def warned(**terms):
+        checks = valued(loaded, [PROGRAMME[0], LAYER | {"name": "Upper"} | terms]).checks
+        return [each.status for each in checks if each.name == "treaties"]
+
+    assert warned(retention=80_000) == warned() == ["warning"]
+    assert warned(retention=80_000, above="Risk <b>") == []
 
 
 def test_a_layer_on_rows_with_no_claim_id_is_warned_of(loaded, tmp_path):

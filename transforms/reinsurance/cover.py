@@ -7,7 +7,8 @@ import numpy as np
 import polars as pl
 
 from schemas.attributes import column_of
-from schemas.settings.keys import EVERY_ORIGIN, OPEN, periods
+from schemas.settings.keys import EVERY_ORIGIN, periods
+from schemas.settings.towers import towers
 from schemas.settings.treaties import Treaty
 from schemas.settings.valuation import TriangleSettings
 from transforms.core.arrays import quotient
@@ -25,6 +26,7 @@ class Cover:
     year: Array  # the treaty's, from 0
     event: Array | None = None  # from 0, where a loss is an event
     share: Array | None = None  # ceded, where the treaty is proportional
+    tower: str | None = None  # its lowest layer's name, where it is in one
 
     def take(self, keep: Array) -> "Cover":
         event, share = (None if each is None else each[keep] for each in (self.event, self.share))
@@ -83,11 +85,12 @@ def events_of(treaty: Treaty, claims: pl.DataFrame) -> Events:
 def covers(
     treaties: Sequence[Treaty], claims: pl.DataFrame, shape: TriangleSettings
 ) -> list[Cover]:
-    found, kept = [], np.ones(claims.height)
+    found, kept, lowest = [], np.ones(claims.height), towers(treaties)
     for treaty in treaties:
         rows = covered(treaty, claims, shape)
         year = rows.select(pl.col("year") - pl.col("year").min()).to_series().to_numpy()
-        cover = Cover(treaty, rows["position"].to_numpy().astype(np.intp), year)
+        at = rows["position"].to_numpy().astype(np.intp)
+        cover = Cover(treaty, at, year, tower=lowest.get(treaty.name))
         if treaty.kind != "excess_of_loss":
             share = proportional_share(treaty, rows["value"].to_numpy() * kept[cover.claims])
             kept[cover.claims] *= 1 - share
@@ -113,10 +116,4 @@ def covered(treaty: Treaty, claims: pl.DataFrame, shape: TriangleSettings) -> pl
         rows = rows.select("position", month, value=value).drop_nulls("value")
     found = rows.filter(in_origins(treaty)).collect()
     months = numbers_of_months(found["accident_month"])
-    return found.with_columns(year=(months - _anniversary(treaty, shape.year_end)) // 12)
-
-
-def _anniversary(treaty: Treaty, year_end: int) -> int:
-    """The number of a month in which one of its years starts."""
-    start, end = periods(treaty.origins)
-    return treaty.year_end or start or (year_end if end == OPEN else end)
+    return found.with_columns(year=(months - treaty.anniversary(shape.year_end)) // 12)

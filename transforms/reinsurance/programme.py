@@ -1,11 +1,12 @@
 """A whole programme on a book of claims, summed to the cells of its triangles and reserves."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
 
+from schemas.checks import Check
 from schemas.claim_states import latest_states
 from schemas.settings.treaties import Treaty
 from transforms.core.grid import Array
@@ -15,6 +16,7 @@ from transforms.reinsurance.cover import covers
 from transforms.reinsurance.history import History
 from transforms.reinsurance.ibnr import CELL, Alike, at_ultimate, group_numbers, with_stand_ins
 from transforms.reinsurance.terms import recover
+from transforms.reinsurance.unstacked import unstacked_checks
 from transforms.technical.indices import Indices
 from transforms.triangles.periods import Periods
 
@@ -29,6 +31,7 @@ class Cession:
     # line, currency, accident_month, month, basis (ceded or net), and the change in paid and
     # reported since the month asked for before.
     changes: pl.DataFrame
+    checks: list[Check] = field(default_factory=list)
 
 
 def cede(
@@ -74,11 +77,12 @@ def cede(
     paid, reported = history.paid, history.reported
     ultimate, late = at_ultimate(alike, paid, reported, ibnr, named, periods.month)
     columns: list[dict[str, Array]] = [{} for _ in programme]
-    for name, losses in (
-        ("paid", history.losses(paid)),
-        ("reported", history.losses(reported)),
-        ("ultimate", history.losses(ultimate, late)),
-    ):
+    amounts = {
+        "paid": history.losses(paid),
+        "reported": history.losses(reported),
+        "ultimate": history.losses(ultimate, late),
+    }
+    for name, losses in amounts.items():
         for own, each in zip(columns, recover(programme, losses)[0], strict=True):
             at = home[each.claims]
             own[name] = by_home(each.amount, at)
@@ -91,7 +95,7 @@ def cede(
         for cover, own in zip(programme, columns, strict=True)
     )
     totals = totals.group_by("treaty", *CELL, maintain_order=True).sum()
-    return Cession(totals, changes)
+    return Cession(totals, changes, unstacked_checks(programme, list(amounts.values())))
 
 
 def _change_rows(homes: pl.DataFrame, months: Sequence[int], steps: Array) -> pl.DataFrame:

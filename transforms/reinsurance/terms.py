@@ -44,13 +44,18 @@ def recover(covers: Sequence[Cover], losses: Losses) -> tuple[list[Recovery], Ar
     left = losses.amount.astype(float)
     late = losses.late.amount.copy() if losses.late else None
     recoveries = []
+    # Every layer of a tower applies to what was left before the lowest.
+    before: dict[str | None, tuple[Array, Array | None]] = {}
     for cover in covers:
+        if cover.tower == cover.treaty.name:
+            before[cover.tower] = left.copy(), None if late is None else late.copy()
+        known, to_come = before.get(cover.tower, (left, late))
         if late is None and cover.share is None and cover.event is None:
             # Few claims reach a retention, and an index clause only raises it.
-            cover = cover.take(np.flatnonzero(left[cover.claims] > cover.treaty.retention))
+            cover = cover.take(np.flatnonzero(known[cover.claims] > cover.treaty.retention))
         at = cover.claims
-        subject = [left[at]] if late is None else [left[at], late[at]]
-        parts, premium = _ceded(cover, subject, losses)
+        subject = [known[at]] if to_come is None else [known[at], to_come[at]]
+        parts, premium = _ceded(cover, subject, losses, late)
         left[at] -= parts[0]
         if late is not None:
             late[at] -= parts[1]
@@ -58,7 +63,9 @@ def recover(covers: Sequence[Cover], losses: Losses) -> tuple[list[Recovery], Ar
     return recoveries, left if late is None else left + late
 
 
-def _ceded(cover: Cover, subject: list[Array], losses: Losses) -> tuple[list[Array], Array | None]:
+def _ceded(
+    cover: Cover, subject: list[Array], losses: Losses, late_left: Array | None
+) -> tuple[list[Array], Array | None]:
     """`subject` has the known claims' amounts and then, at ultimate, the late ones'."""
     treaty = cover.treaty
     if cover.share is not None:
@@ -75,6 +82,9 @@ def _ceded(cover: Cover, subject: list[Array], losses: Losses) -> tuple[list[Arr
         if losses.late:
             rate = _burning_cost(cover, losses.late, parts[0], subject[0])
             parts.append(np.maximum(subject[1], 0) * rate)
+            if treaty.above and late_left is not None:
+                # Layers of unequal scope take their rates from different claims: they may pass 1.
+                parts[1] = np.minimum(parts[1], np.maximum(late_left[cover.claims], 0))
     else:
         amount = sum(subject[1:], subject[0])
         loss = np.bincount(cover.event, amount)

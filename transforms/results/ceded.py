@@ -71,7 +71,7 @@ def with_reinsurance(results: Results, inputs: Inputs, book: Book, settings: Set
         tables["ceded_triangles"] = _triangle_rows(triangles, cession.changes, book)
         tables[RECENT_CELLS] = _as_cells(cession.changes)
     checks = cover_checks(settings.treaties, claims, settings.triangles)
-    return Results(tables, results.checks + checks)
+    return Results(tables, results.checks + checks + cession.checks)
 
 
 def ceded_cells(

@@ -12,6 +12,7 @@ from schemas.claim_states import STATES, UNITS
 from schemas.errors import SettingsError
 from schemas.settings import Settings
 from schemas.settings.problems import validate
+from schemas.settings.towers import check_towers
 from schemas.settings.treaties import Treaty
 from schemas.settings.valuation import TriangleSettings
 from tests.plain_treaties import plain_cession
@@ -315,6 +316,35 @@ TREATIES = st.one_of(
         )
     ],
 )
+FURTHER_LAYERS = st.fixed_dictionaries(
+    {"gap": st.sampled_from([0, 0, 50]), "limit": st.integers(1, 300)},
+    optional=dict.fromkeys(("aggregate_deductible", "aggregate_limit"), AMOUNTS)
+    | {"share": SHARES, "years": st.just([2022, 2023]), "index_base": st.just(BASE)},
+)
+
+
+@st.composite
+def programmes(draw):
+    """Some of its layers are the lowest of a tower."""
+    tables = []
+    for table in draw(st.lists(TREATIES, min_size=1, max_size=4)):
+        tables.append(table | {"name": f"T{len(tables)}"})
+        further = draw(st.lists(FURTHER_LAYERS, max_size=2)) if "limit" in table else []
+        if further:
+            # Low enough for the claims to reach the upper layers.
+            tables[-1] |= {"retention": table["retention"] // 4, "limit": table["limit"] // 4 + 1}
+        for terms in further:
+            lower = tables[-1]
+            same = ("kind", "segments", "years", "per", "index_base")
+            tables.append(
+                {key: value for key, value in terms.items() if key != "gap"}
+                | {key: lower[key] for key in same if key in lower}
+                | {"name": f"T{len(tables)}", "above": lower["name"]}
+                | {"retention": lower["retention"] + lower["limit"] + terms["gap"]}
+            )
+    return tables
+
+
 MONTHS = range(month_number(date(2021, 12, 1)), month_number(END) + 1, 6)
 
 
@@ -349,15 +379,15 @@ def plain_at(tables, claims, day, measure):
 
 @pytest.mark.slow
 @settings(max_examples=120, deadline=None, derandomize=True)
-@given(st.lists(TREATIES, min_size=1, max_size=4), st.integers(0, 10**6))
+@given(programmes(), st.integers(0, 10**6))
 def test_random_programmes_equal_the_plain_calculation_to_the_cent(tables, seed):
     claims = random_claims(seed)
-    tables = [each | {"name": f"T{at}"} for at, each in enumerate(tables)]
     written = [
         {key: value for key, value in each.items() if key != "years"}
         | ({"origins": f"{each['years'][0]}-{each['years'][-1]}"} if "years" in each else {})
         for each in tables
     ]
+    check_towers(programme(*written), TriangleSettings())
     cession = ceded(programme(*written), claims, months=MONTHS)
     for measure, name in enumerate(("paid", "reported")):
         _, plain, premiums = plain_at(tables, claims, END, measure)

@@ -45,7 +45,11 @@ def is_same_cut(one: Settings, other: Settings) -> bool:
 def programme(settings: Settings) -> tuple:
     """What decides the treaties' recoveries: not their names. Their years are the origins'."""
     shape = settings.triangles
-    terms = [each.model_dump(exclude={"name"}) for each in settings.treaties]
+    place: dict[str | None, int] = {each.name: at for at, each in enumerate(settings.treaties)}
+    terms = [
+        each.model_dump(exclude={"name"}) | {"above": place.get(each.above)}
+        for each in settings.treaties
+    ]
     return (terms, shape.origin_basis, shape.year_end) if terms else ()
 
 
