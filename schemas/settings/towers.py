@@ -91,7 +91,7 @@ def _check_scope(upper: Treaty, lower: Treaty, shape: TriangleSettings) -> None:
             )
         )
     is_within = {
-        "segments": not lower.segments or set(upper.segments or [None]) <= set(lower.segments),
+        "segments": not lower.segments or set(lower.segments).issuperset(upper.segments or [None]),
         "origins": periods(lower.origins).holds(periods(upper.origins)),
         "currency": lower.currency in (None, upper.currency),
     }

@@ -324,25 +324,20 @@ FURTHER_LAYERS = st.fixed_dictionaries(
 
 
 @st.composite
-def programmes(draw):
-    """Some of its layers are the lowest of a tower."""
-    tables = []
-    for table in draw(st.lists(TREATIES, min_size=1, max_size=4)):
-        tables.append(table | {"name": f"T{len(tables)}"})
-        further = draw(st.lists(FURTHER_LAYERS, max_size=2)) if "limit" in table else []
-        if further:
-            # Low enough for the claims to reach the upper layers.
-            tables[-1] |= {"retention": table["retention"] // 4, "limit": table["limit"] // 4 + 1}
-        for terms in further:
-            lower = tables[-1]
-            same = ("kind", "segments", "years", "per", "index_base")
-            tables.append(
-                {key: value for key, value in terms.items() if key != "gap"}
-                | {key: lower[key] for key in same if key in lower}
-                | {"name": f"T{len(tables)}", "above": lower["name"]}
-                | {"retention": lower["retention"] + lower["limit"] + terms["gap"]}
-            )
-    return tables
+def with_a_tower(draw):
+    """Its layers are low enough for the claims to reach them."""
+    lowest = draw(TREATIES.filter(lambda table: "limit" in table))
+    lowest = lowest | {"retention": lowest["retention"] // 4, "limit": lowest["limit"] // 4 + 1}
+    tables = [*draw(st.lists(TREATIES, max_size=1)), lowest]
+    for terms in draw(st.lists(FURTHER_LAYERS, min_size=1, max_size=2)):
+        lower, same = tables[-1], ("kind", "segments", "years", "per", "index_base")
+        tables.append(
+            {key: value for key, value in terms.items() if key != "gap"}
+            | {key: lower[key] for key in same if key in lower}
+            | {"above": f"T{len(tables) - 1}"}
+            | {"retention": lower["retention"] + lower["limit"] + terms["gap"]}
+        )
+    return tables + draw(st.lists(TREATIES, max_size=1))
 
 
 MONTHS = range(month_number(date(2021, 12, 1)), month_number(END) + 1, 6)
@@ -379,9 +374,20 @@ def plain_at(tables, claims, day, measure):
 
 @pytest.mark.slow
 @settings(max_examples=120, deadline=None, derandomize=True)
-@given(programmes(), st.integers(0, 10**6))
+@given(st.lists(TREATIES, min_size=1, max_size=4), st.integers(0, 10**6))
 def test_random_programmes_equal_the_plain_calculation_to_the_cent(tables, seed):
-    claims = random_claims(seed)
+    assert_equals_the_plain_calculation(tables, random_claims(seed))
+
+
+@pytest.mark.slow
+@settings(max_examples=80, deadline=None, derandomize=True)
+@given(with_a_tower(), st.integers(0, 10**6))
+def test_random_towers_equal_the_plain_calculation_to_the_cent(tables, seed):
+    assert_equals_the_plain_calculation(tables, random_claims(seed))
+
+
+def assert_equals_the_plain_calculation(tables, claims):
+    tables = [each | {"name": f"T{at}"} for at, each in enumerate(tables)]
     written = [
         {key: value for key, value in each.items() if key != "years"}
         | ({"origins": f"{each['years'][0]}-{each['years'][-1]}"} if "years" in each else {})
