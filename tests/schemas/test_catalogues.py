@@ -37,6 +37,8 @@ def prose_outside_messages(tree):
             inside = [node]
         elif isinstance(node, ast.Call) and ast.unparse(node.func) == "method":
             inside = node.args[:1]
+        elif isinstance(node, ast.Call) and ast.unparse(node.func) == "ModuleNotFoundError":
+            inside = [node]  # Python's own wording, which the importing library reads
         elif isinstance(node, ast.JoinedStr):
             exempt.update(map(id, node.values))
         exempt.update(id(each) for part in inside for each in ast.walk(part))
