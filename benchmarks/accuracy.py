@@ -79,6 +79,9 @@ def method_rows(sample: Squares) -> tuple[list[dict], list[dict]]:
             on = "both" if name == "best" else measure
             row = {"Method": f"`{name}`", "On": on, "Squares": int(result.ok.sum())}
             errors.append(row | errors_of(result, sample.unpaid, result.ok))
+            if name == "best":
+                booked = error_scores(unpaid(result)[result.ok], sample.unpaid[result.ok])
+                errors.append(row | {"Method": "`best` as booked, at its mean"} | booked)
             if percentiles(result) is not None:
                 ranges.append(row | range_figures(result, sample.unpaid, result.ok))
     # A method that refuses many squares may have kept the easy ones, so it is listed after.

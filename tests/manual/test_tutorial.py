@@ -140,7 +140,7 @@ def test_the_readme_s_accuracy_is_the_measured_one():
     best = cells("all squares")
     paid, reported = (cells(rf"`chain_ladder`.* {each} \| 339") for each in ("paid", "reported"))
     quoted = re.findall(r"(\d+\.\d)%", README.read_text("utf-8"))
-    assert quoted == [best[1], paid[3], reported[3], best[6]]
+    assert quoted == [cells("`best` as booked,")[3], paid[3], reported[3], best[6]]
 
 
 def test_the_tutorial_s_files_never_go_into_a_folder_in_use(tmp_path):
