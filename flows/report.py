@@ -1,7 +1,9 @@
 """The page and the workbook: after a refresh, or on request."""
 
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from flows.publish import publish
@@ -12,6 +14,7 @@ from flows.signed_reports import keep_standing, refuse_signed
 from schemas.errors import TransientError
 from schemas.messages import Message, joined
 from schemas.project import Project
+from transforms.report.source import Report
 from warehouse.database import Connection, reading
 from warehouse.report_tables import stored_report
 from warehouse.runs import StoredRun, find_run
@@ -20,6 +23,8 @@ from warehouse.runs import StoredRun, find_run
 # out, and `runoff report` has no bound.
 PAGE_CELLS = 400_000
 WORKBOOK_CELLS = 150_000
+# With more, there is not the memory to publish and to lay out both files at once.
+MOST_ESTIMATES = 300_000
 
 
 def publish_and_report(
@@ -30,16 +35,25 @@ def publish_and_report(
         return publish(project, con, runner), []
     run, language = find_run(con, run_id), project.settings.report_language
     report = runner.step(Message("Publish: read the run"), stored_report, con, run, PAGE_CELLS)
-    methods = project.settings.reserving.methods
-    workbook = if_many(methods, laid_out, report, ".xlsx", language, WORKBOOK_CELLS)
     with ThreadPoolExecutor(1) as pool:
-        page = pool.submit(laid_out, report, ".html", language)
-        contents = {".html": page, ".xlsx": pool.submit(workbook)}
+        contents = _laying_out(report, language, pool)
         folder, written = publish(project, con, runner), []
         for kind, content in contents.items():
             step = Message("Write reports: {kind}", kind=kind)
             written.append(runner.step(step, _write_or_warn, project, run, kind, content, runner))
     return folder, [path for path in written if path]
+
+
+def _laying_out(
+    report: Report, language: str, pool: ThreadPoolExecutor
+) -> dict[str, Callable[[], bytes]]:
+    """What gives each kind of file. Unless the report is large, the work starts now."""
+    page = partial(laid_out, report, ".html", language)
+    workbook = partial(laid_out, report, ".xlsx", language, WORKBOOK_CELLS)
+    if len(report.tables.get("estimates", ())) > MOST_ESTIMATES:
+        return {".html": page, ".xlsx": workbook}
+    started = if_many(report.settings.reserving.methods, workbook)
+    return {".html": pool.submit(page).result, ".xlsx": pool.submit(started).result}
 
 
 def report_of_run(
@@ -69,13 +83,14 @@ def _path(project: Project, run: StoredRun, kind: str, numbered: bool) -> Path:
 
 
 def _write_or_warn(
-    project: Project, run: StoredRun, kind: str, content: Future[bytes], runner: Runner
+    project: Project, run: StoredRun, kind: str, lay_out: Callable[[], bytes], runner: Runner
 ) -> Path | None:
     """A file that cannot be written is only warned of, as the run is stored already."""
+    content = lay_out()
     for numbered in dict.fromkeys([not run.is_current, True]):
         path = _path(project, run, kind, numbered)
         try:
-            return write_whole(content.result(), path)
+            return write_whole(content, path)
         except TransientError as error:
             stale = [Message("That file does not show this run.")] if path.exists() else []
             runner.progress.warn(joined([error, *stale]))

@@ -77,7 +77,7 @@ def store_run(con: Connection, run: NewRun) -> int:
         ).fetchall()
         for name, rows in {**tables, "checks": check_rows(results.checks)}.items():
             if rows.height:
-                _insert(con, name, rows.with_columns(run_id=run_id))
+                _insert(con, name, rows, run_id)
         if "allocated" in tables:
             show_attributes(con)
     return run_id
@@ -226,9 +226,11 @@ def read_table(con: Connection, run_id: int, name: str) -> pl.DataFrame:
     return con.sql(query, params=[run_id]).pl()
 
 
-def _insert(con: Connection, table: str, rows: pl.DataFrame) -> None:
+def _insert(con: Connection, table: str, rows: pl.DataFrame, run_id: int) -> None:
     # Handing rows over copies their texts, which a frame holds only once however often they repeat.
     for part in rows.iter_slices(ROWS_AT_ONCE):
         con.register("new_rows", part.to_arrow())
-        con.execute(f"INSERT INTO results.{table} BY NAME SELECT * FROM new_rows")
+        con.execute(
+            f"INSERT INTO results.{table} BY NAME SELECT *, {run_id} AS run_id FROM new_rows"
+        )
     con.unregister("new_rows")

@@ -40,8 +40,8 @@ class Results:
 
     def packed(self, names: Collection[str]) -> "Results":
         """With the repeated texts of those tables as codes, which take a quarter of the room."""
-        coded = pl.col(pl.String).cast(pl.Categorical)
-        packed = {name: self.table(name).with_columns(coded) for name in names}
+        # Column by column, as `with_columns` would copy the other columns too.
+        packed = {name: pl.DataFrame([*map(_coded, self.table(name))]) for name in names}
         return Results(self.tables | packed, self.checks)
 
     def without(self, names: Collection[str]) -> "Results":
@@ -65,12 +65,24 @@ def in_words(rows: pl.DataFrame, language: str = "en") -> pl.DataFrame:
 
 def _worded(rows: pl.DataFrame, held: dict[str, Message], language: str) -> pl.DataFrame:
     words = {text: spoken(message, language) for text, message in held.items()}
-    return rows.with_columns(pl.col(_said(rows)).replace(words)) if words else rows
+    said = _said(rows) if words else []
+    return pl.DataFrame([_replaced(each, words) if each.name in said else each for each in rows])
+
+
+def _replaced(column: pl.Series, words: dict[str, str]) -> pl.Series:
+    """Rows with one text share it. `Series.replace` would give each of them a copy."""
+    texts = column.drop_nulls().unique()
+    new = pl.Series(column.name, [words.get(each, each) for each in texts], pl.String)
+    return new.gather(column.cast(pl.Enum(texts)).to_physical())
 
 
 def message_of(text: str) -> Message:
     """One text of a frame."""
     return from_json(text) if text.startswith(HELD) else verbatim(text)
+
+
+def _coded(column: pl.Series) -> pl.Series:
+    return column.cast(pl.Categorical) if column.dtype == pl.String else column
 
 
 def _held(rows: pl.DataFrame) -> dict[str, Message]:
