@@ -63,7 +63,7 @@ def demo(project: Project, runner: Runner) -> Run:
     files = runner.step(Message("Simulate claims"), _write_files, project.folder)
     with opened_for_writing(project, runner) as con:
         for kind, path in files.items():
-            ingest(project, con, [path], kind, runner, to_value=True)
+            ingest(project, con, [path], kind, runner)
         step = Message("Read monthly cells")
         inputs = runner.step(step, keep_and_read_inputs, con, project.settings)
         for day in EARLIER:

@@ -53,12 +53,8 @@ def ingest(
     runner: Runner,
     dry_run: bool = False,
     apart: Iterable[Path] = (),
-    to_value: bool = False,
 ) -> list[LoadResult]:
-    """Each file lands whole or not at all. A dry run does all the same work, and keeps none.
-
-    `to_value` says that a valuation follows, so what it needs of each claim is kept on the way.
-    """
+    """Each file lands whole or not at all. A dry run does all the same work, and keeps none."""
     if kind not in (ledger.CLAIMS, ATTRIBUTES) and kind not in intake.input_kinds():
         kinds = ", ".join([ledger.CLAIMS, *intake.input_kinds(), ATTRIBUTES])
         raise SettingsError(
@@ -97,7 +93,7 @@ def ingest(
                 results.append(result)
         _say_passed_over(results, runner.progress)
         if is_claims:
-            _update_cells(project, con, results, runner, to_value)
+            _update_cells(project, con, results, runner)
             results += _read_attributes(project, con, sources, named, runner)
     if dry_run:
         runner.progress.say(Message("This was a dry run: nothing was stored."))
@@ -125,7 +121,7 @@ def read_outdated(project: Project, con: Connection, runner: Runner) -> None:
     """For a refresh that loads nothing."""
     with explained(project.folder):
         if results := _read_outdated(project, con, [], runner, dry_run=False):
-            _update_cells(project, con, results, runner, to_value=True)
+            _update_cells(project, con, results, runner)
         _read_attributes(project, con, [], set(), runner)
 
 
@@ -292,10 +288,10 @@ def _adding_up(progress: Progress) -> Callable[[float], None]:
 
 
 def _update_cells(
-    project: Project, con: Connection, results: list[LoadResult], runner: Runner, to_value: bool
+    project: Project, con: Connection, results: list[LoadResult], runner: Runner
 ) -> None:
     settings, progress = project.settings, runner.progress
-    step, with_states = Message("Update monthly cells"), to_value and settings.needs_claims
+    step, with_states = Message("Update monthly cells"), settings.needs_claims
     runner.step(step, ledger.update_cells, con, settings, progress.advance, with_states)
     if new := [each for each in results if each.is_new]:
         # These come from whole claims, which may span the files, so the last file carries them.

@@ -26,10 +26,8 @@ def monthly(project: Project, as_of: date, runner: Runner) -> Run:
     others = {kind: project.inbox / kind for kind in (ATTRIBUTES, *input_kinds())}
     with opened_for_writing(project, runner) as con:
         if project.settings.input.postgres:
-            ingest(project, con, [], "claims", runner, to_value=True)
-        ingest(
-            project, con, [project.inbox], "claims", runner, apart=others.values(), to_value=True
-        )
+            ingest(project, con, [], "claims", runner)
+        ingest(project, con, [project.inbox], "claims", runner, apart=others.values())
         for kind, folder in others.items():
             if folder.is_dir():
                 ingest(project, con, [folder], kind, runner)

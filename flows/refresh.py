@@ -50,7 +50,7 @@ def refresh(
 ) -> Run:
     with opened_for_writing(project, runner) as con:
         if files or project.settings.input.postgres:
-            ingest(project, con, files, "claims", runner, to_value=True)
+            ingest(project, con, files, "claims", runner)
         else:
             read_outdated(project, con, runner)
         step = Message("Read monthly cells")

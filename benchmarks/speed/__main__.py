@@ -6,7 +6,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.pages import publish
-from benchmarks.speed.bench import SIZES, Bench
+from benchmarks.speed.bench import SIZES, Bench, compile_packages
+from benchmarks.speed.measure import ROOT
 from benchmarks.speed.suite import BENCHMARKS
 from benchmarks.speed.table import HEAD, table
 
@@ -20,6 +21,7 @@ def main() -> None:
     parser.add_argument("--rows", type=int, help="of the large ledger, instead of the size's")
     asked = parser.parse_args()
     rows = []
+    compile_packages(ROOT)
     with TemporaryDirectory(prefix="runoff-bench-") as scratch:
         folder = (asked.folder or Path(scratch)).absolute()
         size = SIZES[asked.size]

@@ -95,7 +95,7 @@ def _ingest_and_bare_load(bench: Bench) -> list[Measure]:
 
     return in_turn(
         bench.size.long_times,
-        lambda: bench.runoff("ingest", path, "--project", bench.empty("ingested"), "--direct"),
+        lambda: bench.runoff("ingest", path, "--project", bench.empty("ingested"), *CHAIN_LADDER),
         bare_load,
     )
 

@@ -12,6 +12,7 @@ from benchmarks.speed.measure import ROOT, Measure, run
 
 DATA = Path(os.environ.get("RUNOFF_DATA", ROOT.parent / "shared" / "data"))
 RELEASE = "c4889d0"
+PACKAGES = "runoff", "flows", "warehouse", "transforms", "schemas"
 
 
 @dataclass(frozen=True)
@@ -91,8 +92,13 @@ def _checked_out(folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     run("git", "archive", f"--output={folder}.zip", RELEASE)
     shutil.unpack_archive(f"{folder}.zip", folder)
-    run(sys.executable, "-m", "compileall", "-q", "-x", "tests", folder)
+    compile_packages(folder)
     return folder
+
+
+def compile_packages(root: Path) -> None:
+    """As an installation does. Python may be set not to keep the bytecode of what it imports."""
+    run(sys.executable, "-m", "compileall", "-q", *(root / name for name in PACKAGES))
 
 
 @cache
