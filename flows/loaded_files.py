@@ -51,7 +51,14 @@ def precedents(con: Connection, arrival: ledger.Arrival) -> list["Precedent"]:
         # An opening position reads alike either way, so it says nothing of what follows.
         return []
     return [
-        Precedent(each.load_id, each.name, each.layout, each.options.changes, each.options.memory)
+        Precedent(
+            each.load_id,
+            each.name,
+            each.layout,
+            each.options.changes,
+            each.options.memory,
+            tuple(each.decisions),
+        )
         for each in loads
     ]
 

@@ -60,32 +60,6 @@ def lost_roles(
     return doubts + (_lost_sides(con, reading, loads[0]) if loads else [])
 
 
-def gained_codes(reading: "Reading", loads: list[Load]) -> list[Doubt]:
-    """The first release did not know headers such as LOB_CD, so its history may lack the split."""
-    from transforms.intake.tables.claim_columns import CLAIM_COLUMNS
-    from transforms.intake.tables.headers import AS_CODE, Matcher
-
-    doubts = []
-    for role in ("segment", "currency"):
-        if not loads or role not in reading.columns or any(role in e.decisions for e in loads):
-            continue
-        header = reading.memory["used"][role]
-        if Matcher(CLAIM_COLUMNS).recognise(header) == (AS_CODE, role):
-            cause = Message(
-                "It has {header} for {role}, which no earlier load read.",
-                header=quote(header),
-                role=role,
-            )
-            remedy = Message(
-                'Under [input.columns], set {role} = "" to go on as before, or {role} = {header} '
-                "to read the earlier files again with it.",
-                role=role,
-                header=quote(header),
-            )
-            doubts.append((cause, remedy))
-    return doubts
-
-
 def _lost_recoveries(reading: "Reading", before: Load) -> list[Doubt]:
     had = before.options.memory.get("recoveries", [])
     if len(reading.memory["recoveries"]) >= len(had):

@@ -14,7 +14,7 @@ from warehouse.ledger.as_written import show_as_written
 from warehouse.ledger.claims import report_basis
 from warehouse.ledger.directions import decide_directions, directed
 from warehouse.ledger.doubts import settle
-from warehouse.ledger.feed import gained_codes, lost_roles, restarted_numbers
+from warehouse.ledger.feed import lost_roles, restarted_numbers
 from warehouse.ledger.identity import (
     decide_identity,
     full_id,
@@ -96,7 +96,6 @@ def inspect_claims(
     doubts += changed_nature(con, reading, options, settings.input.changes is not None)
     if not earlier:
         doubts += lost_roles(con, reading, options, others)
-        doubts += gained_codes(reading, others)
         doubts += restarted_numbers(con, reading, options)
         warnings += other_nature(reading, options, others)
     # What was accepted when the file was first loaded needs no second acceptance.

@@ -1,5 +1,6 @@
 import pytest
 
+from flows.project import open_project
 from schemas.errors import DataError
 from schemas.settings.input import InputSettings
 from tests.described import Described
@@ -9,6 +10,7 @@ from transforms.intake.tables.claims import read_claims
 from transforms.intake.tables.headers import Matcher
 from transforms.intake.tables.inputs import read_input
 from transforms.intake.tables.kinds import input_kinds
+from warehouse.database import reading
 
 
 @pytest.fixture
@@ -93,5 +95,7 @@ def test_a_coded_segment_is_not_slipped_into_a_history_that_has_none(tmp_path):
     (tmp_path / "new.csv").write_text(claims("LOB_CD", "AB").replace("2024-02", "2024-03"))
     project = Described(tmp_path, "")
     project.run("ingest", tmp_path / "old.csv")
-    refused = project.run("ingest", tmp_path / "new.csv", code=None)
-    assert refused.code and "which no earlier load read" in refused.err
+    loaded = project.run("ingest", tmp_path / "new.csv")
+    assert '"LOB_CD" was not read as segment' in loaded.err
+    with reading(open_project(tmp_path)) as con:
+        assert con.sql("SELECT DISTINCT segment FROM ledger.rows").fetchall() == [("all",)]

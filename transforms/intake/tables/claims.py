@@ -29,7 +29,7 @@ from transforms.intake.tables.implied_dates import with_implied_dates
 from transforms.intake.tables.memory import memory_of
 from transforms.intake.tables.natures import decide_natures
 from transforms.intake.tables.parsing import Parser
-from transforms.intake.tables.precedents import Precedent, last_alike
+from transforms.intake.tables.precedents import Precedent, last_alike, never_split
 from transforms.intake.tables.reading import Reading
 from transforms.intake.tables.roles import AMOUNTS, BY_VALUES, find_roles
 from transforms.intake.tables.sides import check_sides
@@ -57,6 +57,9 @@ def read_claims(
     table = open_table(source, matcher.score, hints)
     table = with_implied_dates(table, matcher, source, settings)
     table = with_claim_list(table, source, settings)
+    if unread := never_split(precedents, matcher, table.headers, settings.columns):
+        mapping = settings.columns | dict.fromkeys(unread, "")
+        matcher = Matcher(CLAIM_COLUMNS, mapping, SETTING, ("type", *AMOUNTS))
     roles = find_roles(table, matcher, settings, hints)
     positions, sums = roles.positions, Sums(table.name, table.headers, roles, settings)
     typed = "type" in positions
@@ -87,7 +90,7 @@ def read_claims(
         store.row_count,
         tuple(name for name in parsed.columns if name != hidden),
         {**parsed.decisions, "layout": joined([layout, reason], ": ")},
-        [*parsed.checks, *roles.checks, *store.checks()],
+        [*parsed.checks, *roles.checks, *unread.values(), *store.checks()],
         parsed.bad_rows,
         changes,
         memory,
