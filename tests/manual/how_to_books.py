@@ -53,15 +53,24 @@ def large_claim(folder):
 
 
 def wrong_extract(folder):
-    """December's file doubles the first reserve of each new claim."""
+    """December's file doubles the first reserve of each new claim, and has a test claim.
+
+    January's is healthy, and has a payment larger than any of the errors.
+    """
     rows = plain(simulate(1_500, START, END, seed=1, lines=[PROPERTY]))
     december = rows.filter(booked >= date(2024, 12, 1))
     opened = (pl.col("type") == "report") & (pl.col("report_date") == booked)
     wrong = december.with_columns(
         amount=pl.when(opened).then(pl.col("amount") * 2).otherwise("amount")
     )
+    first = december.filter(opened).head(1)
+    wrong = pl.concat([wrong, first.with_columns(claim_id=pl.lit("TEST-1"), amount=30_000.0)])
+    january = first.with_columns(
+        transaction_date=date(2025, 1, 31), type=pl.lit("payment"), amount=60_000.0
+    )
     history = rows.filter(booked < date(2024, 12, 1))
-    write(folder, history=history, december=wrong, **{"december-corrected": december})
+    write(folder, history=history, december=wrong, january=january)
+    write(folder, **{"december-corrected": december})
 
 
 def new_line(folder):

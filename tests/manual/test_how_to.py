@@ -1,7 +1,9 @@
 """Each how-to page is followed on a small simulated book, and must print what it shows."""
 
+import re
 from datetime import date
 
+import polars as pl
 import pytest
 
 from tests.cli import runoff, sql
@@ -72,7 +74,16 @@ def test_wrong_extract(project):
     books.wrong_extract(project)
     runoff("refresh", "history.csv", "december.csv", "--direct")
     runoff("approve", 1, "--reason", "December close")
-    follow("wrong-extract", project)
+    load("january.csv")
+    follow("wrong-extract", project, "TEST-1")
+    [query] = re.findall(r'runoff sql "(.*rows_at.*) LIMIT \d+"', text("wrong-extract"))
+    wrong, right = (
+        dict(pl.read_csv(name).group_by("claim_id").agg(pl.col("amount").sum()).rows())
+        for name in ("december.csv", "december-corrected.csv")
+    )
+    errors = {claim: round(right.get(claim, 0) - amount, 2) for claim, amount in wrong.items()}
+    found = {row["claim_id"]: float(row["change"]) for row in sql(project, query)}
+    assert found == pytest.approx({claim: error for claim, error in errors.items() if error})
     [restated] = sql(project, "FROM bi.restatements")
     assert restated["unpaid"] < restated["replaced_unpaid"]
 
