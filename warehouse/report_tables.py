@@ -91,11 +91,19 @@ def _restated_openings(con: Connection, run: StoredRun) -> pl.DataFrame:
     """The runs that this one opens from, where they took the place of a signed figure."""
     return con.sql(
         """
+        WITH booked AS (
+            SELECT run_id, currency, unpaid, unpaid - coalesce(ceded_unpaid, 0) AS net
+            FROM results.reserves
+        )
         SELECT valuation_date, approved_at, approved_by, reason, currency,
-            sum(replaced_unpaid) AS replaced_unpaid, sum(unpaid) AS restated_unpaid,
-            sum(unpaid - replaced_unpaid) AS change
-        FROM bi.restatements
-        WHERE run_id IN (
+            sum(if(r.run_id = s.run_id, 0, unpaid)) AS replaced_unpaid,
+            sum(if(r.run_id = s.run_id, unpaid, 0)) AS restated_unpaid,
+            sum(if(r.run_id = s.run_id, unpaid, -unpaid)) AS change,
+            sum(if(r.run_id = s.run_id, 0, net)) AS replaced_net,
+            sum(if(r.run_id = s.run_id, net, 0)) AS restated_net,
+            sum(if(r.run_id = s.run_id, net, -net)) AS net_change
+        FROM results.restatements s JOIN booked r ON r.run_id IN (s.run_id, replaced_run_id)
+        WHERE s.run_id IN (
             SELECT prior_run_id FROM results.movements WHERE run_id = $run
             UNION SELECT opening_run_id FROM results.roll_forward_periods WHERE run_id = $run
         )

@@ -254,6 +254,29 @@ def test_a_new_treaty_recovers_only_its_share_of_the_periods_payments(november):
     assert "treaties have changed" in rows["note"][0]
 
 
+def warns_of_treaties(project):
+    return "[changed_treaties]" in project.run("refresh", "--as-of", END).err
+
+
+def test_treaties_entered_late_warn_until_the_remedy_is_followed(november):
+    november.set(USUAL + TYPED + QUOTA)
+    said = november.run("refresh", "--as-of", END).err
+    assert f"`runoff backfill --from {NOVEMBER} --to {NOVEMBER}`" in " ".join(said.split())
+    november.run("backfill", "--from", NOVEMBER, "--to", NOVEMBER)
+    assert not warns_of_treaties(november)
+    renewal = QUOTA.replace("Quota", "Renewed").replace("0.3", "0.5") + 'origins = "2023-12-"\n'
+    november.set(USUAL + TYPED + QUOTA + 'origins = "-2023-11"\n' + renewal)
+    assert not warns_of_treaties(november)
+    november.set(USUAL + TYPED)
+    assert warns_of_treaties(november)
+
+
+def test_a_new_layer_that_no_claim_reaches_gives_no_warning(november):
+    layer = '[[treaties]]\nname = "High"\nkind = "excess_of_loss"\nretention = 1e9\n'
+    november.set(USUAL + TYPED + layer)
+    assert not warns_of_treaties(november)
+
+
 @pytest.mark.parametrize(
     ("wrong", "said"),
     [(["new_accidents"], "Rows that break closing_unpaid"), (["paid", "new_accidents"], "ledger")],

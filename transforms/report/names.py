@@ -54,6 +54,8 @@ NAMES: dict[str, dict[str, str]] = {
         "accident_date": "Accident", "opening_reported": "Reported before",
         "closing_reported": "Reported now", "replaced_unpaid": "Unpaid as signed before",
         "restated_unpaid": "Unpaid now", "in_ledger": "Ledger", "in_accounts": "Control total",
+        "replaced_net": "Net as signed before", "restated_net": "Net now",
+        "net_change": "Change in net",
         "tie_difference": "Difference", "paid_since": "Paid in the period",
         "std_error": "Standard error", "payment": "Claims", "expense_payment": "Expense",
         "net_payment": "Claims, net of reinsurance", "present_value": "Claims, present value",
@@ -173,6 +175,7 @@ NAMES: dict[str, dict[str, str]] = {
         "quake_vulnerability", "buildings", "bond_curves", "attributes",
     ),
     "check": _as_stored(
+        "changed_treaties",
         "treaties", "year_ends", "ceded_cells", "net_cash_flows", "roll_forward",
         "absent_open_claims", "accident_date_changed", "automatic_selection", "backtest",
         "before_accident", "booked_cells", "booked_to_claim", "booked_to_netted",

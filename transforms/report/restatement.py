@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import polars as pl
 
 from schemas.run_key import KEYS
+from transforms.core.arrays import HALF_CENT
 from transforms.report import audit
 from transforms.report.segments import Row
 from transforms.report.source import Report
 from transforms.report.words import Words
-from transforms.results.compare import text_changes
+from transforms.results.compare import NET_UNPAID, text_changes
 
 COLUMNS = ("replaced_unpaid", "restated_unpaid", "change")
+NET_COLUMNS = ("replaced_net", "restated_net", "net_change")
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class Restatement:
     said: str  # which run it replaces, with the two totals and the signer's reason
     causes: list[str]
     segments: list[Row]
+    columns: tuple[str, ...]  # with the net ones if either run has reinsurance
 
 
 def restatement(report: Report, words: Words) -> Restatement | None:
@@ -32,7 +35,7 @@ def restatement(report: Report, words: Words) -> Restatement | None:
         if run.approved_at
         else words("If signed, this restates run {run}, which {who} signed on {when}.", **signed)
     ]
-    segments, converted = (_unpaid(report, name) for name in ("reserves", "converted_reserves"))
+    segments, converted = (_unpaid(report, is_converted) for is_converted in (False, True))
     # Converted totals compare only if both runs have them, in the same currency.
     totals = converted if converted["currency"].n_unique() == 1 else segments
     if not (totals["replaced_unpaid"].count() and totals["restated_unpaid"].count()):
@@ -40,7 +43,8 @@ def restatement(report: Report, words: Words) -> Restatement | None:
     said += _amounts(totals, report, words)
     if run.approval_reason:
         said.append(words("Reason: {why}", why=run.approval_reason))
-    return Restatement(" ".join(said), _causes(report, words), segments.to_dicts())
+    columns = COLUMNS + NET_COLUMNS if _is_reinsured(segments) else COLUMNS
+    return Restatement(" ".join(said), _causes(report, words), segments.to_dicts(), columns)
 
 
 def restated_openings(report: Report, words: Words) -> list[str]:
@@ -59,34 +63,59 @@ def restated_openings(report: Report, words: Words) -> list[str]:
     return notices
 
 
+def _is_reinsured(totals: pl.DataFrame) -> bool:
+    ceded = (totals[gross] - totals[net] for gross, net in zip(COLUMNS, NET_COLUMNS, strict=True))
+    return any((each.abs() >= HALF_CENT).any() for each in ceded)
+
+
 def _amounts(totals: pl.DataFrame, report: Report, words: Words) -> list[str]:
+    def shown(row: Row, columns: tuple[str, ...]) -> dict[str, str]:
+        unit = "" if row["currency"] == "local" else f" {row['currency']}"
+        return {
+            key: words.number(row[name], report.decimals, key == "change") + unit
+            for key, name in zip(("was", "now", "change"), columns, strict=True)
+        }
+
     said = []
-    for each in totals.group_by("currency").agg(pl.col(COLUMNS).sum()).sort("currency").to_dicts():
-        unit = "" if each["currency"] == "local" else f" {each['currency']}"
-        was, now, change = (
-            words.number(each[name], report.decimals, name == "change") + unit for name in COLUMNS
-        )
-        said.append(
-            words(
-                "Unpaid claims were {was}, and are {now} ({change}).",
-                was=was,
-                now=now,
-                change=change,
+    sums = totals.group_by("currency").agg(pl.col(*COLUMNS, *NET_COLUMNS).sum())
+    for each in sums.sort("currency").to_dicts():
+        gross, net = shown(each, COLUMNS), shown(each, NET_COLUMNS)
+        said.append(words("Unpaid claims were {was}, and are {now} ({change}).", **gross))
+        if _is_reinsured(totals):
+            said.append(
+                words("Net of reinsurance, they were {was}, and are {now} ({change}).", **net)
             )
-        )
     return said
 
 
-def _unpaid(report: Report, table: str) -> pl.DataFrame:
+def _unpaid(report: Report, is_converted: bool) -> pl.DataFrame:
     """By segment. A run that lacks the segment has no amount."""
-    empty = pl.DataFrame(schema=dict.fromkeys(KEYS, pl.String) | {"unpaid": pl.Float64})
     was, now = (
-        report.tables.get(name, empty).group_by(KEYS).agg(pl.col("unpaid").sum().alias(column))
-        for name, column in zip((f"replaced_{table}", table), COLUMNS, strict=False)
+        _booked(report, prefix, is_converted).rename({"unpaid": gross, "net": net})
+        for prefix, gross, net in zip(("replaced_", ""), COLUMNS, NET_COLUMNS, strict=False)
     )
-    change = pl.col("restated_unpaid").fill_null(0) - pl.col("replaced_unpaid").fill_null(0)
+    changes = {
+        change: pl.col(after).fill_null(0) - pl.col(before).fill_null(0)
+        for before, after, change in (COLUMNS, NET_COLUMNS)
+    }
     both = was.join(now, on=KEYS, how="full", coalesce=True)
-    return both.with_columns(change=change).sort("currency", "segment")
+    return both.with_columns(**changes).sort("currency", "segment")
+
+
+def _booked(report: Report, prefix: str, is_converted: bool) -> pl.DataFrame:
+    """One run's unpaid claims by segment, gross and net."""
+    rows, rates = (report.tables.get(prefix + name) for name in ("reserves", "converted_reserves"))
+    if rows is None or (is_converted and rates is None):
+        amounts = dict.fromkeys(("unpaid", "net"), pl.Float64)
+        return pl.DataFrame(schema=dict.fromkeys(KEYS, pl.String) | amounts)
+    rows = rows.select(*KEYS, "unpaid", net=NET_UNPAID)
+    if is_converted and rates is not None:
+        rows = (
+            rows.rename({"currency": "segment_currency"})
+            .join(rates.select(*KEYS, "segment_currency", "rate"), ["segment", "segment_currency"])
+            .with_columns(pl.col("unpaid", "net") * pl.col("rate"))
+        )
+    return rows.group_by(KEYS).agg(pl.col("unpaid", "net").sum())
 
 
 def _causes(report: Report, words: Words) -> list[str]:

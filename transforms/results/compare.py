@@ -18,6 +18,9 @@ DIFF_COLUMNS = pl.Schema(
 RELATIVE, ABSOLUTE = 1e-11, 1e-6
 # The bootstrap resamples in single precision, which each kind of processor rounds in its own way.
 SINGLE_PRECISION = 1e-7
+# A run without reinsurance may store no ceded amount.
+CEDED_UNPAID = pl.col("ceded_unpaid").fill_null(0)
+NET_UNPAID = pl.col("unpaid") - CEDED_UNPAID
 
 
 def figure_changes(
@@ -25,7 +28,10 @@ def figure_changes(
 ) -> pl.DataFrame:
     """The claims and technical reserves of each segment, where they differ."""
     keys = [*KEYS, "item"]
-    both = _figures(before, "before").join(_figures(after, "after"), keys, "full", coalesce=True)
+    is_reinsured = any(each["reserves"]["ceded_unpaid"].abs().sum() for each in (before, after))
+    items = [*FIGURES, "ceded_unpaid", "net_unpaid"] if is_reinsured else list(FIGURES)
+    old, new = _figures(before, items, "before"), _figures(after, items, "after")
+    both = old.join(new, keys, "full", coalesce=True)
     rows = both.fill_null(0.0).with_columns(
         kind=pl.lit("figure"), change=pl.col("after") - pl.col("before"), detail=None
     )
@@ -78,8 +84,9 @@ def table_match(name: str, stored: pl.DataFrame, again: pl.DataFrame) -> dict[st
     return found | {"largest_difference": float(largest), "matches": matches}
 
 
-def _figures(tables: Mapping[str, pl.DataFrame], name: str) -> pl.DataFrame:
-    claims = tables["reserves"].unpivot(FIGURES, index=KEYS, variable_name="item")
+def _figures(tables: Mapping[str, pl.DataFrame], items: list[str], name: str) -> pl.DataFrame:
+    reserves = tables["reserves"].with_columns(CEDED_UNPAID, net_unpaid=NET_UNPAID)
+    claims = reserves.unpivot(items, index=KEYS, variable_name="item")
     technical = tables["technical_reserves"].select(
         *KEYS, item="technical " + pl.col("reserve"), value=pl.col("amount").cast(pl.Float64)
     )

@@ -85,6 +85,7 @@ def test_a_later_report_says_that_its_opening_figure_was_restated(signed, tmp_pa
     assert "was restated after sign-off, by Luis" in text
     # The tail adds 1% to 47 months' cost.
     assert "were 550,000 MXN, and are 597,000 MXN (+47,000 MXN)" in text
+    assert "Net of reinsurance, they were 440,000 MXN, and are 477,600 MXN (+37,600 MXN)" in text
 
 
 def test_a_restatement_shows_what_it_replaces_and_overwrites_nothing_signed(signed, tmp_path):
@@ -99,7 +100,12 @@ def test_a_restatement_shows_what_it_replaces_and_overwrites_nothing_signed(sign
     project.run("approve", 3, "--by", "Luis", "--reason", "A tail was left out")
     # The tail adds 1% to 48 months' cost.
     text = text_of(reports / f"{NAME}.html")
-    assert "were 665,500 MXN, and are 723,580 MXN (+58,080 MXN). Reason: A tail was left" in text
+    assert "were 665,500 MXN, and are 723,580 MXN (+58,080 MXN). Net of reinsurance" in text
+    assert "were 532,400 MXN, and are 578,864 MXN (+46,464 MXN). Reason: A tail was left" in text
+    assert "550,000 598,000 +48,000 440,000 478,400 +38,400" in text
+    sheets = openpyxl.load_workbook(reports / f"{NAME}.xlsx", data_only=True)
+    amounts = approx((55e4, 598e3, 48e3, 44e4, 478_400, 38_400))
+    assert any(row[1:7] == amounts for sheet in sheets for row in sheet.values)
     assert "Setting tail.factor: default → 1.01" in text
     home = project.sql("FROM bi.restatements WHERE segment = 'home'")
     assert home["replaced_run_id", "replaced_unpaid", "unpaid"].row(0) == approx((2, 55e4, 598e3))
@@ -108,3 +114,14 @@ def test_a_restatement_shows_what_it_replaces_and_overwrites_nothing_signed(sign
     assert refused.code and "as they were signed" in refused.err
     assert {path: path.read_bytes() for path in before} == before
     assert "restates run 3" in text_of(reports / "signed" / f"{NAME}-run-2-2.html")
+
+
+def test_a_restatement_of_the_reinsurance_alone_shows_in_net(signed, tmp_path):
+    project = Described(shutil.copytree(signed.folder, tmp_path / "own"), SETTINGS)
+    project.set(SETTINGS.replace("[reinsurance]\nshare = 0.2\n", ""))
+    project.run("refresh", "--as-of", "2024-12-31")
+    text = text_of(project.folder / "reports" / f"{NAME}-run-3.html")
+    assert "they were 532,400 MXN, and are 665,500 MXN (+133,100 MXN)" in text
+    lines = [" ".join(each.split()) for each in project.run("diff", 2, 3).out.splitlines()]
+    assert "figure net_unpaid home MXN 440,000.00 550,000.00 110,000.00" in lines
+    assert "figure ceded_unpaid home MXN 110,000.00 0.00 -110,000.00" in lines

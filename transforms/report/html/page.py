@@ -65,7 +65,6 @@ def page(report: Report, words: Words) -> str:
         tie_columns=audit.TIE_OUT,
         restated=restatement.restatement(report, words),
         restated_openings=restatement.restated_openings(report, words),
-        restated_columns=restatement.COLUMNS,
         rolled=roll_forward.spans(report, words),
         rolled_meaning=roll_forward.meaning(report, words),
         missing_spans=roll_forward.missing_spans(report, words),

@@ -49,11 +49,13 @@ def write_audit(sheet: Sheet, report: Report, words: Words) -> None:
 def _restatement(sheet: Sheet, words: Words, restated: restatement.Restatement) -> None:
     rows = restated.segments
     names = [in_currency(words.segment(each["segment"]), each["currency"]) for each in rows]
-    first = sheet.table(words("Restatement"), words.heads("segment", *restatement.COLUMNS), names)
+    first = sheet.table(words("Restatement"), words.heads("segment", *restated.columns), names)
     for row, each in enumerate(rows, first):
-        sheet.number(row, 1, each["replaced_unpaid"], "stored")
-        sheet.number(row, 2, each["restated_unpaid"], "stored")
-        sheet.formula(row, 3, f"={cell(row, 2)}-{cell(row, 1)}", each["change"])
+        for at in range(1, len(restated.columns), 3):
+            was, now, change = (each[name] for name in restated.columns[at - 1 : at + 2])
+            sheet.number(row, at, was, "stored")
+            sheet.number(row, at + 1, now, "stored")
+            sheet.formula(row, at + 2, f"={cell(row, at + 1)}-{cell(row, at)}", change)
     sheet.notes([restated.said, *restated.causes])
 
 

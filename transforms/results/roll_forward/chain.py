@@ -9,7 +9,7 @@ import polars as pl
 
 from schemas.run_key import KEYS
 from schemas.settings.keys import EXCESS
-from transforms.core.arrays import quotient
+from transforms.core.arrays import HALF_CENT, quotient
 from transforms.core.grid import Array
 from transforms.core.months import month_number, month_numbers, month_starts
 from transforms.reinsurance.ibnr import group_numbers
@@ -91,6 +91,20 @@ class Chain:
             treaties = gross * [each.treaty_share for each in positions[1:]]
         late = enumerate(zip(gross, treaties, strict=True), start + 1)
         return [self._with_flat(at, *each).round(4) for at, each in late]
+
+    def has_other_cover(self, at: int) -> bool:
+        """Whether today's treaties would have given a valuation another net unpaid amount."""
+        then, booked = self.valuations[at], self.positions[at]
+        first = min(map(month_number, self.rows["origin"]))
+        months = range(first, month_number(then.day) + 1)
+        if programme(then.settings, months) == programme(self.today.settings, months):
+            return False
+        paid = self._treaties.paid(then.day)
+        case = self._treaties.reported(date.min, then.day) - paid
+        _, ceded = self._with_flat(at, booked.unpaid, case + booked.treaty_ibnr)
+        # Ceded IBNR follows the recoveries so far, which are all that a book of payments has.
+        recovered = (paid - booked.treaty_paid) * (abs(booked.ibnr) >= HALF_CENT)
+        return bool((abs(np.stack([ceded - booked.ceded_unpaid, recovered])) >= 1).any())
 
     def cost(self, accidents_after: date, at: int) -> Array:
         """The ultimate that a valuation gave to the accidents after a date."""

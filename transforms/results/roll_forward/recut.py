@@ -8,7 +8,7 @@ import polars as pl
 
 from schemas.run_key import KEYS
 from schemas.settings import Settings
-from schemas.settings.keys import EXCESS
+from schemas.settings.keys import EXCESS, periods
 from transforms.core.arrays import quotient
 from transforms.core.grid import Array
 from transforms.reinsurance.ibnr import group_numbers
@@ -42,13 +42,24 @@ def is_same_cut(one: Settings, other: Settings) -> bool:
     return all(part(one) == part(other) for part in (_origins, _layers, _segments))
 
 
-def programme(settings: Settings) -> tuple:
-    """What decides the treaties' recoveries: not their names. Their years are the origins'."""
-    shape = settings.triangles
-    place: dict[str | None, int] = {each.name: at for at, each in enumerate(settings.treaties)}
+def programme(settings: Settings, months: range | None = None) -> tuple:
+    """What decides the treaties' recoveries: not their names. Their years are the origins'.
+
+    With `months`, it is only what bears on their accidents, which a later renewal does not.
+    """
+
+    def reach(origins: str) -> range:
+        start, end = periods(origins)
+        if months is None:
+            return range(start, end)
+        return range(max(start, months.start), min(end, months.stop))
+
+    shape, treaties = settings.triangles, [e for e in settings.treaties if reach(e.origins)]
+    place: dict[str | None, int] = {each.name: at for at, each in enumerate(treaties)}
     terms = [
-        each.model_dump(exclude={"name"}) | {"above": place.get(each.above)}
-        for each in settings.treaties
+        each.model_dump(exclude={"name"})
+        | {"above": place.get(each.above), "origins": reach(each.origins)}
+        for each in treaties
     ]
     return (terms, shape.origin_basis, shape.year_end) if terms else ()
 

@@ -61,7 +61,22 @@ def roll_forward(valuations: Sequence[Valuation], inputs: Inputs) -> Results:
     tables = {at: _rows(chain, at, _span(chain, at, links, by_row)) for at in set(starts.values())}
     rows = stack([tables[at].with_columns(span=pl.lit(span)) for span, at in starts.items()])
     latest = rows.filter(span="latest", basis="gross").drop("span", "basis")
+    checks += _changed_treaties(chain, sorted(set(starts.values())))
     return Results({"roll_forward": latest, "roll_forward_periods": rows}, checks)
+
+
+def _changed_treaties(chain: Chain, starts: list[int]) -> list[Check]:
+    if not (days := [chain.valuations[at].day for at in starts if chain.has_other_cover(at)]):
+        return []
+    detail = Message(
+        "The net roll-forward opens from a valuation with other treaties, at {day}, so the change "
+        "of treaties shows as development of earlier accidents. If today's treaties were already "
+        "in force then, run `runoff backfill --from {day!s} --to {last!s}`, sign again the dates "
+        "that were signed, and refresh this month. See docs/how-to/treaties.md.",
+        day=days[0],
+        last=chain.valuations[-2].day,
+    )
+    return [Check("changed_treaties", "warning", detail)]
 
 
 def _rates(valuation: Valuation, reporting: str | None, inputs: Inputs) -> dict[str, float]:
