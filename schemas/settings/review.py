@@ -13,8 +13,12 @@ class Acknowledged(Section):
 
     check: str = Field(description=Message("The name of the check."))
     segment: str | None = Field(None, description=Message("The segment that it warned of."))
-    facts: str = Field(
-        description=Message("A digest of the warning, which returns when its facts change.")
+    facts: str | None = Field(
+        None,
+        description=Message(
+            "A digest of the warning, which returns when its facts change. Unset, the warning "
+            "stays open and a refresh prints the digest to put here."
+        ),
     )
     reason: str = Field(pattern=r"\S", description=Message("Why it needs no action."))
 

@@ -95,6 +95,16 @@ def test_an_events_estimate_is_near_the_truth(stormy, day):
     assert spread["unpaid"].is_sorted() and spread.height
 
 
+def test_an_estimate_that_is_largely_pattern_warns_until_it_matures_or_is_typed(stormy):
+    day = date(2024, 9, 30)
+    early = valued(stormy, STORM, day)
+    [warning], row = found(early, "apart"), storm(early).row(0, named=True)
+    assert warning.status == "warning"
+    assert all(f"{row[each]:,.2f}" in warning.detail for each in ("reported", "ibnr"))
+    assert not found(valued(stormy, STORM + TYPED, day), "apart")
+    assert not found(valued(stormy, STORM), "apart")
+
+
 def test_a_typed_ultimate_is_booked_and_waits_for_its_event(stormy):
     row = storm(valued(stormy, STORM + TYPED)).row(0, named=True)
     assert (row["ultimate"], row["selected_method"]) == (pytest.approx(20_000_000), "typed")

@@ -128,8 +128,8 @@ def _outliers(totals: pl.DataFrame, first: date) -> list[Check]:
                 )
         if found:
             detail = Message(
-                "Far out of line with the months before: {months}. Look for a partial or doubled "
-                "extract, a change of units, or a large claim.",
+                "Far out of line with the months before: {months}. Look for a partial extract, "
+                "a change of units, or a large claim.",
                 months=listed(reversed(found), EXAMPLES),
             )
             currency = book["currency"][0]

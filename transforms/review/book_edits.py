@@ -97,7 +97,7 @@ def acknowledge(whole: Whole, warning: str, reason: str | None = None) -> Messag
     """With no reason given, the warning is open again."""
     check = next((each for each in whole.checks if facts(each) == warning), None)
     if reason is None:
-        whole.replace("acknowledged", lambda each: each["facts"] == warning, None)
+        whole.replace("acknowledged", lambda each: each.get("facts") == warning, None)
         return Message("A warning is open again.")
     if check is None or check.status != "warning":
         raise SettingsError(Message("That warning is no longer raised."))
@@ -105,7 +105,7 @@ def acknowledge(whole: Whole, warning: str, reason: str | None = None) -> Messag
         raise SettingsError(Message("Say why the warning needs no action."))
     about = {"check": check.name} | ({"segment": check.segment} if check.segment else {})
     entry = about | {"facts": warning, "reason": reason.strip()}
-    whole.replace("acknowledged", lambda each: each["facts"] == warning, entry)
+    whole.replace("acknowledged", lambda each: each.get("facts") == warning, entry)
     return joined([check.detail, Message("Acknowledged: {reason}", reason=reason.strip())])
 
 

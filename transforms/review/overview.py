@@ -21,7 +21,7 @@ OF_MONTHS, RECENT_MONTHS = ("outlying_month", "missing_month"), 12
 
 def warnings(checks: Sequence[Check], draft: Draft, as_of: date) -> list[Shown]:
     """The failures first. Each is open, old or acknowledged."""
-    reasons = {each["facts"]: each["reason"] for each in draft.get("acknowledged", [])}
+    reasons = {each.get("facts"): each["reason"] for each in draft.get("acknowledged", [])}
     raised = [each for each in checks if each.status in ("warning", "failed")]
     shown = []
     for check in sorted(raised, key=lambda each: each.status != "failed"):

@@ -21,8 +21,8 @@ from transforms.selection.choices import date_finding
 from transforms.triangles.from_ledger.book import Book
 from transforms.triangles.from_ledger.monthly_pattern import Patterns
 
-# Under the first share reported, an estimate is mostly pattern. The second bounds the multiple.
-EARLY, LEAST_SHARE = 1 / 3, 0.05
+# Under the first share reported, an estimate is largely pattern. The second bounds the multiple.
+EARLY, LEAST_SHARE = 2 / 3, 0.05
 
 
 def with_estimates(
@@ -117,8 +117,10 @@ def _early_checks(triangle: Triangle, reported: float, ibnr: float) -> list[Chec
     if reported <= 0 or reported >= EARLY * (reported + ibnr):
         return []
     detail = Message(
-        "{reported:,.2f} is reported, and the segment's pattern adds {ibnr:,.2f} to it. So early, "
-        "that says little: type the ultimate under [[apart]].",
+        "{reported:,.2f} is reported, and the pattern of the segment's everyday claims adds "
+        "{ibnr:,.2f} to it. These claims may develop quite differently: a catastrophe is often "
+        "reported faster, and then needs less. Get an estimate from the adjusters or a model, and "
+        "type it under [[apart]] as ultimate, with as_of and reason.",
         reported=float(reported),
         ibnr=float(ibnr),
     )

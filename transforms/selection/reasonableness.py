@@ -235,8 +235,9 @@ def _check_oldest(
         detail = Message(
             "The oldest origin, {origin}, is still developing at {age} months: it moved by "
             "{moved:,.2f} in the last year and has {case:,.2f} of case reserve. Past that age the "
-            "reserve holds only the case reserves then open, unless a tail is set. Consider "
-            "setting [tail].",
+            "reserve holds only the case reserves then open, unless a tail is set. For a 2% "
+            "tail, for example, write factor = 1.02 under [tail] in runoff.toml, or under "
+            '[segments."NAME".tail] for one segment.',
             origin=origins_text(oldest, grid),
             age=grid.ages[grid.last.max()],
             moved=moved[segment],
@@ -246,7 +247,9 @@ def _check_oldest(
             detail = Message(
                 "The oldest origin, {origin}, is still developing at {age} months: it moved by "
                 "{moved:,.2f} in the last year and has {case:,.2f} of case reserve. The reserve "
-                "has an estimated tail of {tail:,.2f} past that age. Review it, or set [tail].",
+                "has an estimated tail of {tail:,.2f} past that age. Review it, or set your own. "
+                "For a 2% tail, for example, write factor = 1.02 under [tail] in runoff.toml, or "
+                'under [segments."NAME".tail] for one segment.',
                 tail=amount,
                 **detail.values,
             )

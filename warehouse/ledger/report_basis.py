@@ -11,8 +11,9 @@ MIRRORED_SHARE = 0.25
 TELLING_SHARE, FEWEST_TELLING = 0.05, 2
 
 ASSUMED = Message(
-    'report rows change the incurred amount; set report_basis = "case" if they change the case '
-    "reserve"
+    "each payment is assumed to lower the case reserve by itself, so a reserve of 1,000 and a "
+    "payment of 400 leave 600. If your file also has a reserve row of -400 for that payment, set "
+    'report_basis = "case" under [input]. If not, report_basis = "incurred" confirms this reading'
 )
 CHOOSE = Message(
     'If they are, set report_basis = "case" under [input]. If they change the incurred amount, '

@@ -228,6 +228,16 @@ def test_an_acknowledged_warning_returns_with_new_facts_and_an_old_month_is_no_n
     assert [each["state"] for each in shown] == ["open", "acknowledged", "open", "old"]
 
 
+def test_a_table_without_a_digest_leaves_its_warning_open_and_is_told_the_digest():
+    checks = [Check("apart", "warning", "Early.", name) for name in ("fire", "motor")]
+    table = {"check": "apart", "segment": "fire", "reason": "Seen"}
+    told, other = quietened(checks, [Acknowledged(**table)])
+    assert told.status == "warning" and other == checks[1]
+    assert warnings(checks, {"acknowledged": [table]}, END)[0]["state"] == "open"
+    whole = Acknowledged(**table, facts=told.detail.split('"')[1])
+    assert [each.status for each in quietened(checks, [whole])] == ["info", "warning"]
+
+
 def test_a_run_keeps_an_acknowledged_warning_quiet_and_is_signed_only_while_up_to_date(project):
     desk = desk_of(project)
     desk.edit([of(edit="ultimate", origin="2020", amount=5, reason="Recovered in full")])

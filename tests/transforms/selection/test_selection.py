@@ -137,6 +137,16 @@ def test_a_paid_estimate_keeps_the_cases_still_open_at_the_last_age():
     assert "2001" in found(selection.checks, "still_developing")[0].detail
 
 
+def test_the_tail_that_the_warning_suggests_can_be_written_as_it_says():
+    [warning] = found(selected().checks, "still_developing")
+    line, whole, one = "factor = 1.02", "[tail]", '[segments."NAME".tail]'
+    assert all(each in warning.detail for each in (line, whole, one))
+    for table in (whole, one.replace("NAME", warning.segment)):
+        selection = selected(f"{table}\n{line}")
+        assert selection.ultimate[0] == pytest.approx(REPORTED_ULTIMATE * 1.02)
+        assert not found(selection.checks, "still_developing")
+
+
 def test_a_blend_holds_the_open_cases_once():
     selection = selected("selection.method = ['chain_ladder:paid', 'chain_ladder:reported']")
     assert selection.ultimate[0, :2] == pytest.approx([1000, 2000])

@@ -38,7 +38,7 @@ def test_changes_to_the_incurred_amount_load_and_say_how_they_were_read(books):
     rows, paid, case = book("incurred")
     books.load(TYPED, *rows)
     assert books.totals() == (paid, paid + case)
-    assert "report rows change the incurred amount" in "".join(books.heard.said)
+    assert "assumed to lower the case reserve" in "".join(books.heard.said)
 
 
 def test_changes_to_the_case_reserve_stop_and_the_remedy_gives_the_reserve(books):
