@@ -252,6 +252,15 @@ def test_an_origin_with_no_expense_yet_takes_the_ratio_of_the_others():
     assert named.expense_reserve[0] == pytest.approx([0, 50, 0])
 
 
+@pytest.mark.parametrize("bill", [1, 19])
+def test_cape_cod_steadies_the_expense_that_one_early_bill_swings(bill):
+    # Every origin pays 10 of its 300 in the first year, so the newest has 290 to come.
+    cells = {"paid": PAID, "expense": [[10, 150, 300], [10, 150], [bill]]}
+    assert selected(**cells).expense_reserve[0, -1] == pytest.approx(29 * bill)
+    steady = select(judged("selection.expense = 'cape_cod'", [5000] * 3, **cells), [])
+    assert steady.expense_reserve[0, -1] == pytest.approx(290, rel=0.03)
+
+
 def test_the_expense_reserve():
     cells = {"paid": PAID, "expense": [[10, 30, 60], [20, 60], [11]]}
     assert selected(**cells).expense_reserve[0] == pytest.approx([0, 60, 55])
