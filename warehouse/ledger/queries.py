@@ -34,11 +34,23 @@ def select(con: Connection, name: str, /, **values: Any) -> pl.DataFrame:
 @contextmanager
 def shown(con: Connection, frames: Mapping[str, pl.DataFrame]) -> Iterator[None]:
     """Show frames as temporary views."""
-    for name, frame in frames.items():
-        con.register(name, frame.to_arrow())
+    lent = {name: _Lent(frame) for name, frame in frames.items()}
+    for name, each in lent.items():
+        con.register(name, each)
     yield
-    for name in frames:
+    for name, each in lent.items():
         con.unregister(name)
+        del each.table
+
+
+class _Lent:
+    """DuckDB holds what it was shown until the transaction ends. This lets us take the data back."""
+
+    def __init__(self, frame: pl.DataFrame) -> None:
+        self.table = frame.to_arrow()
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.table.__arrow_c_stream__(requested_schema)
 
 
 def one(con: Connection, query: str, *values: Any) -> Any:
