@@ -206,4 +206,4 @@ def test_a_shift_in_case_reserves_is_warned_of_in_every_format(tmp_path, format)
             cells.append(f"{2015 + origin},{lag},{paid:.2f},{paid + case:.2f}")
     path = table(tmp_path, " ".join(["origin,lag,paid,reported", *cells]))
     said = runoff("triangle", path, "--method", "chain_ladder", "--format", format).err
-    assert said.count("paid_incurred_chain") == 1
+    assert said.count("Berquist-Sherman") == 1

@@ -129,7 +129,9 @@ def test_the_last_row_can_decide_the_whole_column(tmp_path, small_blocks):
     reading = read_claims(source, InputSettings(), tmp_path / "scratch", shares.append)
     assert set(column(reading, "accident_date")) == {date(2024, 1, 2)}
     assert column(reading, "amount") == [1234] * 300 + [Decimal("5.5")]
-    assert sorted((tmp_path / "scratch").rglob("*.parquet")) == list(reading.files)
+    assert sorted((tmp_path / "scratch").rglob("*.parquet")) == sorted(
+        reading.files + reading.claim_files
+    )
     assert len(shares) > 3
     assert min(shares) >= 0
     assert sum(shares) == pytest.approx(1)

@@ -90,8 +90,8 @@ def test_only_a_valuation_that_reads_claims_keeps_them_and_then_follows_none(boo
     def kept():
         return one(books.con, "SELECT count(*) FROM ledger.claim_states")
 
-    books.load(TYPED, "A,2024-01-03,2024-01-15,report,100", "A,2024-01-03,2024-02-15,payment,40")
     books.set(reserving={"methods": ["chain_ladder"]})
+    books.load(TYPED, "A,2024-01-03,2024-01-15,report,100", "A,2024-01-03,2024-02-15,payment,40")
     keep_and_read_inputs(books.con, books.project.settings)
     assert kept() == 0
     books.set()

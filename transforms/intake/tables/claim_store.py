@@ -99,7 +99,8 @@ class ClaimStore:
     def rows(self) -> pl.LazyFrame:
         rows = pl.scan_parquet(self.files, glob=False, hive_partitioning=False)
         names = rows.collect_schema().names()
-        return rows.select(*_all_columns(names), *map(column_of, names_in(names)))
+        absent = {name: pl.lit(None, CLAIM_ROW[name]) for name in CLAIM_ROW if name not in names}
+        return rows.with_columns(**absent).select(*CLAIM_ROW, *map(column_of, names_in(names)))
 
     def check_empty_balances(self, name: str, changes: tuple[str, ...]) -> None:
         """An empty total after a filled one may mean "as before". Zero would undo the claim."""
@@ -163,11 +164,6 @@ class ClaimStore:
 
 
 def _complete(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows.select(_all_columns(rows.columns))
-
-
-def _all_columns(given: list[str]) -> list[pl.Expr]:
-    return [
-        pl.col(name) if name in given else pl.lit(None, dtype).alias(name)
-        for name, dtype in CLAIM_ROW.items()
-    ]
+    # A column made from a literal is filled value by value. One that `clear` makes costs nothing.
+    blank = CLAIM_ROW.to_frame().clear(rows.height)
+    return pl.DataFrame([(rows if name in rows else blank)[name] for name in CLAIM_ROW])
