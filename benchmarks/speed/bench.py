@@ -66,7 +66,7 @@ class Bench:
     def squares(self) -> Path:
         """Schedule P where it is at hand, and else simulated triangles of its shape."""
         source = DATA / "schedule_p_1988_1997.csv"
-        if self.size is SIZES["full"] and source.exists():
+        if self.size.segments == SIZES["full"].segments and source.exists():
             return _written(self.folder / "squares", "squares", 0, source)
         return _written(self.folder / "squares", "squares", self.size.segments, "")
 

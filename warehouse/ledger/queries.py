@@ -44,7 +44,7 @@ def shown(con: Connection, frames: Mapping[str, pl.DataFrame]) -> Iterator[None]
 
 
 class _Lent:
-    """DuckDB holds what it was shown until the transaction ends. This lets us take the data back."""
+    """DuckDB holds what it was shown until the transaction ends. This takes the data back."""
 
     def __init__(self, frame: pl.DataFrame) -> None:
         self.table = frame.to_arrow()
