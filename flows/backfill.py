@@ -1,13 +1,13 @@
-"""Valuing every month end of a range. Each date is stored as it is done, so a stop loses little."""
+"""Valuing every month end of a range. Dates are stored as they are done, so a stop loses little."""
 
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass
 from datetime import date, datetime
 
-from flows.fan_out import failed_valuation, valuations
+from flows.backfill_runs import Outcome, store_dates
+from flows.fan_out import valuations
 from flows.publish import publish
-from flows.refresh import MOST_SHOWN, check_lines, new_run, opened_for_writing
+from flows.refresh import MOST_SHOWN, opened_for_writing
 from flows.roll_forward import earlier_runs, with_moving_claims
 from flows.runner import Runner
 from schemas.errors import CheckError, DataError, SettingsError
@@ -19,20 +19,10 @@ from schemas.version import code_version
 from transforms.core.months import month_ends
 from transforms.results.inputs import Inputs, has_data, inputs_digest
 from transforms.results.roll_forward.spans import opening_dates
-from transforms.results.tables import Results
 from warehouse.database import Connection, require_warehouse
 from warehouse.ledger import last_load
-from warehouse.runs import latest_passed, run_before, settings_text, signed_off_dates, store_run
+from warehouse.runs import latest_passed, run_before, settings_text, signed_off_dates
 from warehouse.valuation_inputs import keep_and_read_inputs
-
-
-@dataclass(frozen=True)
-class Outcome:
-    valuation_date: date
-    status: str  # valued, up to date, failed or no data
-    run_id: int | None = None
-    warnings: int | None = None
-    detail: Message | None = None
 
 
 def backfill(
@@ -68,10 +58,7 @@ def backfill(
         if known_at:
             _warn_of_replacing(con, due, known_at, runner)
         with closing(valuations(inputs, due, settings)) as valued:
-            for done, day in enumerate(due, 1):
-                step = Message("Backfill: {day}", day=day)
-                outcomes[day] = runner.step(step, _store, con, stored, day, settings, next(valued))
-                runner.progress.advance(done / len(due))
+            outcomes |= store_dates(con, stored, due, valued, settings, runner)
         # Even with nothing due: the last attempt may have stopped before it published.
         publish(project, con, runner)
     return [outcomes[day] for day in days]
@@ -158,16 +145,3 @@ def _has_same_year(
     then, now = (earlier_runs(con, prior, day, settings, seen_by) for seen_by in (run, None))
     is_due = any(opening_dates(day, settings)["year"] <= each for each in will_change)
     return then == now and not is_due
-
-
-def _store(
-    con: Connection, inputs: Inputs, day: date, settings: Settings, valued: Results
-) -> Outcome:
-    try:
-        run = new_run(con, inputs, day, settings, run_before(con, day), Runner(), valued)
-    except DataError as error:
-        run = new_run(con, inputs, day, settings, None, Runner(), failed_valuation(error))
-    run_id, results = store_run(con, run), run.results
-    if results.failed:
-        return Outcome(day, "failed", run_id, detail=check_lines(results.failed)[0])
-    return Outcome(day, "valued", run_id, sum(each.status == "warning" for each in results.checks))

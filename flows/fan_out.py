@@ -6,8 +6,10 @@ from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import date
+from functools import partial
 from typing import Any
 
+from flows import second_process
 from flows.runner import Runner
 from flows.valuation import value
 from schemas.checks import Check
@@ -19,6 +21,9 @@ from schemas.version import code_version
 from transforms.results.inputs import Inputs
 from transforms.results.tables import Results
 
+# With fewer, starting another process takes longer than it saves.
+FEWEST_DATES = 24
+
 
 def valuations(
     inputs: Inputs, days: Sequence[date], settings: Settings
@@ -26,6 +31,10 @@ def valuations(
     """Each date's results, in order."""
     where, rest = settings.backfill, (settings, code_version())
     if not (where.workers or where.scheduler):
+        if len(days) >= FEWEST_DATES and _is_mostly_python(inputs, settings):
+            value_at = partial(_value, inputs, settings=settings, version=code_version())
+            yield from second_process.mapped(value_at, days)
+            return
         with ThreadPoolExecutor(1) as pool:
             yield from _in_order((pool.submit(_value, inputs, day, *rest) for day in days), 1)
         return
@@ -38,6 +47,11 @@ def valuations(
 def failed_valuation(error: DataError) -> Results:
     """One date's missing rate or table is no reason to give up the others."""
     return Results(checks=[Check("valuation", "failed", verbatim(error))])
+
+
+def _is_mostly_python(inputs: Inputs, settings: Settings) -> bool:
+    """Work on large arrays lets the writer's thread run, and a copy would double their memory."""
+    return not (inputs.claims or second_process.are_many(settings.reserving.methods))
 
 
 def _in_order(futures: Iterator[Any], ahead: int) -> Iterator[Results]:

@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 from prefect.artifacts import create_markdown_artifact
 
-from flows.backfill import Outcome
+from flows.backfill_runs import Outcome
 from flows.refresh import Run
 from flows.runner import Logged
 from flows.webhook import alert, cancelled, without_data

@@ -18,7 +18,7 @@ from warehouse.database import rehearsing, writing
 
 # An ingest does not wait for the methods to be imported.
 if TYPE_CHECKING:
-    from flows.backfill import Outcome
+    from flows.backfill_runs import Outcome
     from flows.refresh import Run
 
 

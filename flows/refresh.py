@@ -111,8 +111,12 @@ def new_run(
     runner: Runner,
     valued: Results | None = None,
     replayed: StoredRun | None = None,
+    postponed: checker.Postponed | None = None,
 ) -> NewRun:
-    """A valuation with its ledger's checks and its movements. `valued` is one made elsewhere."""
+    """A valuation with its ledger's checks and its movements. `valued` is one made elsewhere.
+
+    With `postponed`, the caller must ask it and check the tables before it commits the run.
+    """
     checks = runner.step(
         Message("Check the ledger"),
         ledger_checks,
@@ -128,7 +132,8 @@ def new_run(
     if prior and not results.failed and results.table("reserves").height:
         since = con, prior, inputs, as_of, settings, results
         moved = runner.step(Message("Explain movements"), movements_since, *since)
-        rolled = runner.step(Message("Roll forward"), rolled_forward, *since, replayed)
+        judge = postponed or checker.verdict
+        rolled = runner.step(Message("Roll forward"), rolled_forward, *since, replayed, judge)
         aged = aged_checks(results.table("reserves"), settings, prior.valuation_date, as_of)
         results = combine([results, moved, rolled, Results(checks=aged)])
     if settings.regimes and not results.failed and results.table("reserves").height:
@@ -136,7 +141,7 @@ def new_run(
         step = Message("Finance tables: from the stored runs")
         results = combine([results, runner.step(step, looking_back, *stored)])
     results = results.without([RECENT_CELLS])
-    if not results.failed:
+    if not (postponed or results.failed):
         faults = runner.step(
             Message("Check the tables"), check_tables, results.tables, checker.verdict
         )

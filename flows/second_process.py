@@ -10,7 +10,7 @@ import gc
 import pickle
 import subprocess
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from functools import partial
 from threading import Lock, Thread
@@ -18,6 +18,7 @@ from types import ModuleType
 from typing import IO, Any, TypeVar
 
 R = TypeVar("R")
+T = TypeVar("T")
 
 # With fewer, the backtests and the workbook take less time than importing their code there.
 FEWEST_METHODS = 10
@@ -30,12 +31,7 @@ def start() -> None:
     global _process
     if _process is None and "great_expectations" not in sys.modules:
         with suppress(OSError):
-            _process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-            )
+            _process = _launched()
             atexit.register(_stop, _process)
 
 
@@ -56,8 +52,35 @@ def meanwhile(work: Callable[..., R], *args: Any) -> Callable[[], R]:
 
 def if_many(methods: Sequence[str] | None, work: Callable[..., R], *args: Any) -> Callable[[], R]:
     """`meanwhile`, for work that grows with the number of methods. None stands for all of them."""
-    is_worth = not methods or len(methods) >= FEWEST_METHODS
-    return meanwhile(work, *args) if is_worth else partial(work, *args)
+    return meanwhile(work, *args) if are_many(methods) else partial(work, *args)
+
+
+def are_many(methods: Sequence[str] | None) -> bool:
+    return not methods or len(methods) >= FEWEST_METHODS
+
+
+def mapped(work: Callable[[T], R], items: Sequence[T]) -> Generator[R, None, None]:
+    """`work` on each item, in a process of its own that keeps one item ahead of the reader."""
+    done = 0
+    with suppress(OSError, EOFError, pickle.UnpicklingError), _launched("each") as process:
+        assert process.stdin and process.stdout
+        try:
+            _send(pickle.dumps((work, items)), process.stdin)
+            while done < len(items):
+                yield pickle.loads(pickle.load(process.stdout))
+                done += 1
+        finally:
+            process.kill()
+    yield from map(work, items[done:])
+
+
+def _launched(*arguments: str) -> "subprocess.Popen[bytes]":
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__, *arguments],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+    )
 
 
 def _ask(process: "subprocess.Popen[bytes]", question: bytes, answers: list[bytes]) -> None:
@@ -90,6 +113,10 @@ def _serve() -> None:
     gc.freeze()
     gc.set_threshold(50_000)
     gc.enable()
+    if "each" in sys.argv:
+        work, items = pickle.loads(pickle.load(sys.stdin.buffer))
+        for item in items:
+            _send(pickle.dumps(work(item)), answers)
     with suppress(EOFError):
         while True:
             _send(_answer(pickle.load(sys.stdin.buffer)), answers)

@@ -1,5 +1,6 @@
 """What the result tables must hold to before they are stored and published."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 import polars as pl
@@ -137,12 +138,35 @@ def check_tables(tables: Mapping[str, pl.DataFrame], judge: Judge) -> list[Check
     ]
 
 
-def _faults(name: str, rows: pl.DataFrame, judge: Judge) -> Iterator[tuple[Message, int]]:
-    if fault := schema_faults(name, rows):
+def are_sound(runs: Mapping[int, Mapping[str, pl.DataFrame]], judge: Judge) -> bool:
+    """Whether `check_tables` would pass every one of these runs' tables.
+
+    Both libraries take their time over each rule, not each row, so many runs cost as much as one.
+    """
+    alike = defaultdict(list)
+    for run_id, tables in runs.items():
+        for name, rows in tables.items():
+            if rows.height:
+                numbered = rows.with_columns(run_id=pl.lit(run_id, pl.Int64))
+                # Stacking frames of different types would mend the wrong ones.
+                alike[name, tuple(rows.schema.items())].append(numbered)
+    return not any(
+        any(_faults(name, pl.concat(frames), judge, by=("run_id",)))
+        for (name, _), frames in alike.items()
+    )
+
+
+def _faults(
+    name: str, rows: pl.DataFrame, judge: Judge, by: tuple[str, ...] = ()
+) -> Iterator[tuple[Message, int]]:
+    if fault := schema_faults(name, rows, by=by):
         yield fault
         return
+    suite = tuple(
+        rule._replace(columns=(*by, *rule.columns)) if rule.kind == "unique" else rule
+        for rule in SUITES.get(name, ())
+    )
     # A book with no claims has none of their columns, which are then stored as nulls.
-    suite = SUITES.get(name, ())
     used = dict.fromkeys(column for rule in suite for column in (*rule.columns, *rule.less))
     absent = {column: pl.lit(None, pl.Float64) for column in used if column not in rows.columns}
     if suite:

@@ -152,14 +152,16 @@ TYPES = {
     pl.Date: "origin month period_start period_end prior_date opening_date "
     "accident_date accident_year estimated_at",
     pl.Int64: "age_months diagonals cells rank period prior_run_id opening_run_id "
-    "months_ahead years_later claim_key months_open open_claims",
+    "run_id months_ahead years_later claim_key months_open open_claims",
     pl.Boolean: "known is_latest_year is_total used passed",
     pl.Float64: "percentile term",
 }
 
 
-def table_schema(name: str, *rules: tuple[pl.Expr, Message]) -> "pa.DataFrameSchema":
-    """`rules` are further conditions on each row, with their names."""
+def table_schema(
+    name: str, *rules: tuple[pl.Expr, Message], by: tuple[str, ...] = ()
+) -> "pa.DataFrameSchema":
+    """`rules` are further conditions on each row, with their names. `by` are further labels."""
     import pandera.polars as pa
 
     def check(holds: pl.Expr, text: Message) -> pa.Check:
@@ -167,7 +169,7 @@ def table_schema(name: str, *rules: tuple[pl.Expr, Message]) -> "pa.DataFrameSch
 
     shape = SHAPES[name]
     types = {column: kind for kind, columns in TYPES.items() for column in columns.split()}
-    labels = {each: pa.Column(types.get(each, pl.String)) for each in shape.labels.split()}
+    labels = {each: pa.Column(types.get(each, pl.String)) for each in (*by, *shape.labels.split())}
     others = {
         each: pa.Column(types.get(each, pl.Float64), nullable=True, required=False)
         for each in shape.others.split()
@@ -183,12 +185,12 @@ def appears_once(*key: str) -> pl.Expr:
 
 
 def schema_faults(
-    name: str, rows: pl.DataFrame, *rules: tuple[pl.Expr, Message]
+    name: str, rows: pl.DataFrame, *rules: tuple[pl.Expr, Message], by: tuple[str, ...] = ()
 ) -> tuple[Message, int] | None:
     """What the rows break of their table's schema, and how often."""
     from pandera.errors import SchemaErrors
 
-    schema = table_schema(name, *rules)
+    schema = table_schema(name, *rules, by=by)
     try:
         schema.validate(_widened(rows, schema), lazy=True)
     except SchemaErrors as errors:

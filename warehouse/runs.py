@@ -78,6 +78,7 @@ def store_run(con: Connection, run: NewRun) -> int:
         for name, rows in {**tables, "checks": check_rows(results.checks)}.items():
             if rows.height:
                 _insert(con, name, rows, run_id)
+        con.unregister("new_rows")
         if "allocated" in tables:
             show_attributes(con)
     return run_id
@@ -154,7 +155,7 @@ def runs_between(
             "made": seen_by and seen_by.created_at,
         },
     ).fetchall()
-    return [find_run(con, run_id) for (run_id,) in found]
+    return _runs(con, "list_contains(?, run_id)", [run_id for (run_id,) in found])
 
 
 def latest_passed(con: Connection, as_of: date) -> StoredRun | None:
@@ -203,12 +204,16 @@ def list_runs(con: Connection) -> pl.DataFrame:
 
 
 def _latest(con: Connection, condition: str, *values: object) -> StoredRun | None:
+    return next(reversed(_runs(con, condition, *values)), None)
+
+
+def _runs(con: Connection, condition: str, *values: object) -> list[StoredRun]:
     found = con.execute(
         f"SELECT {', '.join(StoredRun.__dataclass_fields__)} FROM bi.runs WHERE {condition} "
-        "ORDER BY valuation_date DESC, run_id DESC LIMIT 1",
+        "ORDER BY valuation_date, run_id",
         values,
     ).fetchall()
-    return StoredRun(*found[0]) if found else None
+    return [StoredRun(*row) for row in found]
 
 
 def result_tables(con: Connection) -> list[str]:
@@ -226,6 +231,14 @@ def read_table(con: Connection, run_id: int, name: str) -> pl.DataFrame:
     return con.sql(query, params=[run_id]).pl()
 
 
+def read_tables(con: Connection, run_ids: list[int], name: str) -> list[pl.DataFrame]:
+    """`read_table` for each of these runs, in one query."""
+    query = f"FROM results.{name} WHERE run_id >= ? AND list_contains(?, run_id) ORDER BY rowid"
+    rows = con.sql(query, params=[min(run_ids), run_ids]).pl()
+    parts = rows.partition_by("run_id", as_dict=True, include_key=False)
+    return [parts.get((each,), rows.drop("run_id").clear()) for each in run_ids]
+
+
 def _insert(con: Connection, table: str, rows: pl.DataFrame, run_id: int) -> None:
     # Handing rows over copies their texts, which a frame holds only once however often they repeat.
     for part in rows.iter_slices(ROWS_AT_ONCE):
@@ -233,4 +246,3 @@ def _insert(con: Connection, table: str, rows: pl.DataFrame, run_id: int) -> Non
         con.execute(
             f"INSERT INTO results.{table} BY NAME SELECT *, {run_id} AS run_id FROM new_rows"
         )
-    con.unregister("new_rows")

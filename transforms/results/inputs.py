@@ -18,6 +18,7 @@ from schemas.settings import Settings
 from transforms.core.frames import stack
 from transforms.core.months import month_end, month_number
 from transforms.intake.tables.technical_kinds import KINDS
+from transforms.results.roll_forward.claims import MovingClaims
 from transforms.results.tables import Results
 from transforms.selection.apart import with_estimates
 from transforms.technical import earned_exposure, value_technical
@@ -37,7 +38,7 @@ class Inputs:
     tables: dict[str, pl.DataFrame]  # by kind; only those that have rows
     claims: ClaimStates | None = None  # only where `Settings.needs_claims`
     cohorts: Cohorts | None = None  # only where `Settings.moves_claims`
-    moving: ClaimStates | None = None  # in a backfill, the claims that move within its dates
+    moving: MovingClaims | None = None  # in a backfill, the claims that move within its dates
 
     @property
     def has_technical(self) -> bool:

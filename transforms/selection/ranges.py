@@ -183,6 +183,7 @@ def _totals(
     ]
 
 
+@lru_cache(maxsize=16)  # a backfill asks for the same at every date
 def _places(segment: str, draws: int, correlation: float, seed: int) -> tuple[Array, Array]:
     """For each of a segment's draws: which of `FAR_SCORES` is below it, and how far to the next."""
     name = int.from_bytes(hashlib.sha256(segment.encode()).digest()[:8])
