@@ -8,7 +8,7 @@ import pytest
 from flows import refresh
 from flows.project import open_project
 from schemas.messages import spoken
-from schemas.publishing import SUITES, check_tables
+from schemas.publishing import SUITES, are_sound, check_tables
 from schemas.result_tables import SHAPES, table_schema
 from schemas.suites import run_suite
 from tests.cli import runoff, sql
@@ -26,6 +26,10 @@ RESERVE = {
 def faults(name, *rows):
     checks = check_tables({name: pl.DataFrame(list(rows))}, run_suite)
     assert all(each.status == "failed" for each in checks)
+    # Beside two sound runs that have the same keys, it is still found.
+    sound = {"reserves": pl.DataFrame([RESERVE])}
+    runs = {1: sound, 2: {name: pl.DataFrame(list(rows))}, 3: sound}
+    assert are_sound(runs, run_suite) == (not checks)
     return [each.detail for each in checks]
 
 
