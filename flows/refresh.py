@@ -20,6 +20,7 @@ from schemas.messages import Message, joined
 from schemas.project import Project
 from schemas.publishing import check_tables
 from schemas.settings import Settings
+from transforms.core.threads import meanwhile
 from transforms.results.acknowledged import quietened
 from transforms.results.ceded import RECENT_CELLS
 from transforms.results.inputs import Inputs, default_date, inputs_digest
@@ -127,8 +128,9 @@ def new_run(
         inputs.last_load,
     )
     results = Results(checks=checks)
-    if not results.failed:
-        results = combine([results, valued or value(inputs, as_of, settings, runner)])
+    with meanwhile(inputs_digest, inputs, as_of) as digest:
+        if not results.failed:
+            results = combine([results, valued or value(inputs, as_of, settings, runner)])
     if prior and not results.failed and results.table("reserves").height:
         since = con, prior, inputs, as_of, settings, results
         moved = runner.step(Message("Explain movements"), movements_since, *since)
@@ -148,9 +150,7 @@ def new_run(
         results = Results(results.tables, results.checks + faults)
     results = Results(results.tables, quietened(results.checks, settings.acknowledged)).in_english()
     prior_id = prior.run_id if prior else None
-    return NewRun(
-        as_of, settings, inputs.last_load, inputs_digest(inputs, as_of), prior_id, results
-    )
+    return NewRun(as_of, settings, inputs.last_load, digest(), prior_id, results)
 
 
 def stop_if_failed(results: Results, as_of: date, runner: Runner) -> None:

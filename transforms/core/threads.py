@@ -1,12 +1,14 @@
-"""Works on several large triangles at once, since numpy lets other threads run while it counts."""
+"""Does several things at once, since numpy lets other threads run while it counts."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from contextlib import contextmanager
+from typing import ParamSpec, TypeVar
 
 from transforms.core.triangle import Triangle
 
+P = ParamSpec("P")
 T = TypeVar("T")
 
 # Each thread holds a method's arrays, so memory grows with their number.
@@ -27,6 +29,13 @@ def on_each(work: Callable[[Triangle], T], triangles: Sequence[Triangle]) -> lis
         return list(pool.map(work, triangles))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def meanwhile(work: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> Iterator[Callable[[], T]]:
+    """Do the work on another thread during the block. What this gives returns its result."""
+    with ThreadPoolExecutor(1) as pool:
+        yield pool.submit(work, *args, **kwargs).result
 
 
 def _is_large(triangle: Triangle) -> bool:

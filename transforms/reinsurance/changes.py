@@ -44,7 +44,7 @@ def monthly_changes(
     kept = np.ones(claims.height)
     for cover in programme:
         if cover.share is not None:
-            kept[cover.claims] *= 1 - cover.share
+            kept[cover.at] *= 1 - cover.share
     # Large claims go to a home of their own, which is left out.
     home = np.where(is_large, homes, home)
     return steps + _in_fixed_shares(states, months, kept[position], home[position], homes)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -28,6 +29,12 @@ class Cover:
     share: Array | None = None  # ceded, where the treaty is proportional
     tower: str | None = None  # its lowest layer's name, where it is in one
 
+    @cached_property
+    def at(self) -> Array | slice:
+        """`claims` as an index. Most treaties cover all of them, and a slice copies nothing."""
+        count = len(self.claims)
+        return slice(count) if np.array_equal(self.claims, np.arange(count)) else self.claims
+
     def take(self, keep: Array) -> "Cover":
         event, share = (None if each is None else each[keep] for each in (self.event, self.share))
         return replace(
@@ -36,7 +43,7 @@ class Cover:
 
     def among(self, is_chosen: Array) -> "Cover":
         """Its part of some of the claims, by their positions among those."""
-        own = self.take(np.flatnonzero(is_chosen[self.claims]))
+        own = self.take(np.flatnonzero(is_chosen[self.at]))
         return replace(own, claims=np.flatnonzero(is_chosen).searchsorted(own.claims))
 
 
@@ -92,8 +99,8 @@ def covers(
         at = rows["position"].to_numpy().astype(np.intp)
         cover = Cover(treaty, at, year, tower=lowest.get(treaty.name))
         if treaty.kind != "excess_of_loss":
-            share = proportional_share(treaty, rows["value"].to_numpy() * kept[cover.claims])
-            kept[cover.claims] *= 1 - share
+            share = proportional_share(treaty, rows["value"].to_numpy() * kept[cover.at])
+            kept[cover.at] *= 1 - share
             cover = replace(cover, share=share)
         elif treaty.is_by_event:
             losses = rows.select(pl.struct("event", "year").rank("dense") - 1)

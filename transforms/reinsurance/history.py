@@ -25,6 +25,10 @@ def positions(claims: pl.DataFrame) -> Array:
     return position
 
 
+def _read(states: pl.DataFrame) -> list[str]:
+    return [name for name in ("claim", "month", "paid", "reported", "recovered") if name in states]
+
+
 class History:
     """It only moves forward. Each array has a value for each row of `claims`."""
 
@@ -33,7 +37,8 @@ class History:
     ) -> None:
         self.paid, self.reported = np.zeros(claims.height), np.zeros(claims.height)
         self._position = positions(claims)
-        by_month = states.drop("expense", "is_closed").partition_by("month")
+        is_one_month = states.height and (states["month"] == states["month"][0]).all()
+        by_month = [states] if is_one_month else states[_read(states)].partition_by("month")
         self._to_come = sorted(by_month, key=lambda rows: rows["month"][0], reverse=True)
         self._indexed = [each for each in covers if each.treaty.index_base and len(each.claims)]
         self._currency = {

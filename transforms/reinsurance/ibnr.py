@@ -78,10 +78,13 @@ def at_ultimate(
         return np.bincount(cell, values, len(ibnr))
 
     def shared(amount: Array, weight: Array) -> Array:
+        weights = total(weight)
         for instead in (size, 1.0):
-            if (has_none := total(weight) <= 0).any():
+            if (has_none := (weights <= 0) & (amount != 0)).any():
                 weight = np.where(has_none[cell], instead, weight)
-        return weight * quotient(amount, total(weight))[cell]
+                weights = total(weight)
+        shares = quotient(amount, weights)[cell]
+        return np.multiply(shares, weight, out=shares)
 
     case, size = np.maximum(reported - paid, 0), np.maximum(reported, 0)
     reserved = total(case)

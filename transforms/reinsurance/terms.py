@@ -30,7 +30,7 @@ class Losses:
 
 @dataclass(frozen=True)
 class Recovery:
-    claims: Array  # positions among all claims
+    claims: Array | slice  # among all claims
     amount: Array
     reinstatement_premium: Array | None = None
 
@@ -52,8 +52,8 @@ def recover(covers: Sequence[Cover], losses: Losses) -> tuple[list[Recovery], Ar
         known, to_come = before.get(cover.tower, (left, late))
         if late is None and cover.share is None and cover.event is None:
             # Few claims reach a retention, and an index clause only raises it.
-            cover = cover.take(np.flatnonzero(known[cover.claims] > cover.treaty.retention))
-        at = cover.claims
+            cover = cover.take(np.flatnonzero(known[cover.at] > cover.treaty.retention))
+        at = cover.at
         subject = [known[at]] if to_come is None else [known[at], to_come[at]]
         parts, premium = _ceded(cover, subject, losses, late)
         left[at] -= parts[0]
@@ -75,7 +75,7 @@ def _ceded(
             parts.append(subject[1] * (rate if treaty.kind == "surplus" else treaty.share))
         return parts, None
     indexed = losses.deflators.get(treaty.name)
-    deflator = np.ones(1) if indexed is None else indexed[cover.claims]
+    deflator = np.ones(1) if indexed is None else indexed[cover.at]
     if cover.event is None:
         index = _index(treaty, deflator)
         parts = [_in_layer(treaty, subject[0], index)]
@@ -84,7 +84,7 @@ def _ceded(
             parts.append(np.maximum(subject[1], 0) * rate)
             if treaty.above and late_left is not None:
                 # Layers of unequal scope take their rates from different claims: they may pass 1.
-                parts[1] = np.minimum(parts[1], np.maximum(late_left[cover.claims], 0))
+                parts[1] = np.minimum(parts[1], np.maximum(late_left[cover.at], 0))
     else:
         amount = sum(subject[1:], subject[0])
         loss = np.bincount(cover.event, amount)
@@ -106,7 +106,7 @@ def _in_layer(treaty: Treaty, loss: Array, index: Array) -> Array:
 
 def _burning_cost(cover: Cover, late: Late, ceded: Array, subject: Array) -> Array:
     """For each claim, the treaty's share of the latest claims that it covers in the same pool."""
-    pool, month = late.pool[cover.claims], late.month[cover.claims]
+    pool, month = late.pool[cover.at], late.month[cover.at]
     latest = np.zeros(late.pool.max() + 1, dtype=month.dtype)
     np.maximum.at(latest, pool, month)
     is_recent = month > latest[pool] - EXPERIENCE_MONTHS

@@ -8,6 +8,7 @@ import polars as pl
 from schemas.claim_states import CLAIMS, ClaimStates
 from schemas.run_key import KEYS
 from schemas.settings import Settings
+from transforms.core.threads import meanwhile
 from transforms.triangles.claims.bucket import Tables, month_end_states
 from transforms.triangles.claims.groups import Groups
 from transforms.triangles.claims.thresholds import claim_thresholds
@@ -44,18 +45,22 @@ def claim_states(
     if kept is not None:
         where = "true" if kept == load else "claim_key NOT IN (FROM wanted)"
         buckets.append(_read(con, settings, where))
-    bare = _numbered(con, settings, rules, buckets)
-    described, earlier = with_attributes(con, settings, load, bare.claims, attributes)
-    if any(group.claims for group in settings.apart):
-        described = with_ids(con, described)
-    return ClaimStates(described, bare.states, earlier)
+    homes, states = _stacked(con, settings, buckets)
+    with meanwhile(_numbered_states, states) as numbered:
+        bare = _numbered_claims(con, rules, homes)
+        described, earlier = with_attributes(con, settings, load, bare, attributes)
+        if any(group.claims for group in settings.apart):
+            described = with_ids(con, described)
+    return ClaimStates(described, numbered(), earlier)
 
 
 def follow_claims(con: Connection, settings: Settings, load: int, everything: bool) -> ClaimStates:
     """All of them, or those in the temporary table `wanted`. They have no attributes."""
     run(con, "macros")
     rules = rules_at(con, settings, load)
-    return _numbered(con, settings, rules, list(_follow(con, rules, load, everything)))
+    homes, states = _stacked(con, settings, list(_follow(con, rules, load, everything)))
+    with meanwhile(_numbered_states, states) as numbered:
+        return ClaimStates(_numbered_claims(con, rules, homes), numbered())
 
 
 def update_states(con: Connection, settings: Settings) -> None:
@@ -119,25 +124,29 @@ def _read(con: Connection, settings: Settings, where: str) -> Tables:
     }
 
 
-def _numbered(
-    con: Connection, settings: Settings, rules: CellRules, buckets: list[Tables]
-) -> ClaimStates:
-    """In the order of their keys, so that it makes no difference which of them were kept."""
-    homes, states = (
+def _stacked(con: Connection, settings: Settings, buckets: list[Tables]) -> list[pl.DataFrame]:
+    return [
         pl.concat([empty, *(each[name].select(empty.columns) for each in buckets)])
         for name, empty in _read(con, settings, "false").items()
-    )
-    homes = _in_order(homes, "claim_key", "part").with_row_index("claim").select(CLAIMS.names())
+    ]
+
+
+def _numbered_states(states: pl.DataFrame) -> pl.DataFrame:
     states = _in_order(states, "claim_key", "part", "month")
     claim = Groups(states["claim_key"].to_numpy(), states["part"].to_numpy()).number
-    states = states.select(pl.Series("claim", claim, pl.UInt32), pl.exclude("claim_key", "part"))
+    return states.select(pl.Series("claim", claim, pl.UInt32), pl.exclude("claim_key", "part"))
+
+
+def _numbered_claims(con: Connection, rules: CellRules, homes: pl.DataFrame) -> pl.DataFrame:
+    """In the order of their keys, so that it makes no difference which of them were kept."""
+    homes = _in_order(homes, "claim_key", "part").with_row_index("claim").select(CLAIMS.names())
     if rules != rules.unlayered:
         number_books(con, rules)
         if (limits := thresholds(con)).height:
             books = con.sql("SELECT book, segment, currency FROM books").pl()
             booked = homes.join(books, on=KEYS, maintain_order="left")
             homes = homes.with_columns(threshold=claim_thresholds(booked, limits))
-    return ClaimStates(homes, states)
+    return homes
 
 
 def _in_order(rows: pl.DataFrame, *keys: str) -> pl.DataFrame:
@@ -145,10 +154,14 @@ def _in_order(rows: pl.DataFrame, *keys: str) -> pl.DataFrame:
     if rows.is_empty():
         return rows
     place = np.zeros(rows.height, dtype=np.int64)
+    rows = rows.with_columns(rows[name].rechunk() for name in keys)
     for key in (rows[name].to_physical().to_numpy() for name in keys):
-        place *= int(key.max()) - int(key.min()) + 1
-        place += key - key.min()
+        if span := int(key.max()) - (least := int(key.min())):
+            place *= span + 1
+            place += key
+            place -= least
     if (place[1:] > place[:-1]).all():
         return rows.rechunk()
     order = pl.Series(place.argsort(kind="stable"), dtype=pl.UInt32)
+    del place
     return pl.DataFrame([column.rechunk()[order] for column in rows])

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
+import numpy as np
 import polars as pl
 
 from schemas.code_pages import recoded
@@ -129,6 +130,15 @@ def _width(headers: list[str], rows: list[list[str]]) -> int:
     return len(headers)
 
 
+def _outline(block: bytes, separator: bytes) -> bytes:
+    """Its separators, quotes and line ends. `bytes.translate` would stop the other threads."""
+    parts = np.array_split(np.frombuffer(block, np.uint8), len(block) // (8 * SMALL_BLOCK) + 1)
+    return b"".join(
+        part.compress((part == ord(separator)) | (part == ord('"')) | (part == ord("\n")))
+        for part in parts
+    )
+
+
 @dataclass(frozen=True)
 class Splitter:
     name: str
@@ -171,7 +181,7 @@ class Splitter:
         if len(block) < SMALL_BLOCK:
             return None
         separator = self.separator.encode()
-        outline = block.translate(None, bytes(set(range(256)) - {*separator, *b'"\n'}))
+        outline = _outline(block, separator)
         quoted = b'"' in outline
         if quoted:
             if b' "' in block and (separator + b' "' in block or b'\n "' in block):

@@ -57,12 +57,14 @@ def find_roles(table: Table, matcher: Matcher, settings: InputSettings, hints: H
     # A mapping that is meant for other files has no say in this one.
     mapping = {ours: text for ours, text in matcher.mapping.items() if ours in mapped or not text}
 
-    survey = Survey(table, hints, {ours: found[0][1] for ours, found in terms.items()})
     taken = ignored | set(table.absorbed) | {at for found in terms.values() for at in places(found)}
     spare = [at for at in range(len(headers)) if at not in taken]
     # An attribute is accounted for. It still gets a role that its header plainly gives it.
     named = set(attribute_positions(table, settings).values())
-    spare = [at for at in spare if at not in named or _may_have_role(survey, at)]
+    labels_only = {at for at in spare if at in named and not _may_have_role(table.headers[at])}
+    spare = [at for at in spare if at not in labels_only]
+    positions = {ours: found[0][1] for ours, found in terms.items()}
+    survey = Survey(table, hints, positions, labels_only)
     wary = not typed and not {"case", "reported"} & set(terms)
     free = [at for at in spare if holds_money(survey, at, wary) or _awaits_money(survey, at)]
     money = Money(
@@ -109,8 +111,8 @@ def _by_header(
     return {ours: terms for ours, terms in (found | mapped).items() if ours not in other_layout}
 
 
-def _may_have_role(survey: Survey, at: int) -> bool:
-    said = survey.meaning(at)
+def _may_have_role(header: str) -> bool:
+    said = meaning(header)
     return bool(said.figure and said.is_understood) or said.is_side
 
 

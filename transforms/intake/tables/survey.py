@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
 
@@ -27,11 +27,14 @@ MOST_COLUMNS, MOST_PARTS = 16, 5
 class Survey:
     """The first rows, and each later row that shows something new in a column of few values.
 
-    So a recovery or a credit that first appears on the last line is seen too.
+    So a recovery or a credit that first appears on the last line is seen too. That takes a pass
+    over the file, which is not made for the `settled` columns, as they will be given no role.
     """
 
-    def __init__(self, table: Table, hints: Hints, positions: Mapping[str, int]) -> None:
-        self.table, self.hints, self.positions = table, hints, positions
+    def __init__(
+        self, table: Table, hints: Hints, positions: Mapping[str, int], settled: Container[int] = ()
+    ) -> None:
+        self.table, self.hints, self.positions, self.settled = table, hints, positions, settled
         self.headers = table.headers
         self._texts: dict[int, pl.Series] = {}
 
@@ -49,9 +52,13 @@ class Survey:
     def _sample(self) -> tuple[pl.DataFrame, int]:
         parts: list[pl.DataFrame] = []
         seen: dict[str, set[object]] = {
-            cell(at): set() for at in self._described if not self.meaning(at).is_other_money
+            cell(at): set()
+            for at in self._described
+            if at not in self.settled and not self.meaning(at).is_other_money
         }
         for batch, _ in self.table.batches():
+            if parts and all(_holds_only(batch[name], values) for name, values in seen.items()):
+                continue
             batch = self._data_rows(batch).drop("surplus", strict=False)
             if not parts:
                 parts.append(batch.head(FIRST_ROWS))
@@ -148,6 +155,10 @@ class Survey:
         order = np.argsort(claims, kind="stable")
         again = claims[order][1:] == claims[order][:-1]
         return np.diff(values[order])[again], order[1:][again]
+
+
+def _holds_only(column: pl.Series, values: set[object]) -> bool:
+    return values.issuperset(column.unique().head(FEW + 1))
 
 
 def rounding(*columns: Figures) -> float:

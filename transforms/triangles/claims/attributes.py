@@ -20,9 +20,11 @@ def agreed(told: pl.DataFrame, listed: pl.DataFrame) -> tuple[pl.DataFrame, pl.S
     row = np.full(claim.max(initial=0) + 1, -1)
     row[claim] = np.arange(told.height)
     rivals = _rival_spellings(pl.concat([values, listed["value"]]))
-    differs = values.ne_missing(values[row[claim]]) | _is_any(values, rivals)
+    again = np.flatnonzero(row[claim] != np.arange(told.height))
+    differs = values[again].ne_missing(values[row[claim[again]]]).to_numpy()
     is_disputed = np.zeros(len(row), dtype=bool)
-    is_disputed[claim[differs.to_numpy()]] = True
+    is_disputed[claim[again[differs]]] = True
+    is_disputed[claim[_is_any(values, rivals).to_numpy()]] = True
     is_disputed[listed["claim"].filter(listed["claim"] < len(row)).to_numpy()] = True
     days = told["since"].to_physical().to_numpy()
     first = np.full(len(row), NEVER, dtype=days.dtype)
