@@ -245,7 +245,7 @@ def _unknown_claims(con: Connection) -> list[Check]:
         """
         SELECT count(DISTINCT claim_id), min(line) FROM told_rows
         WHERE plain_id(claim_id) NOT IN (
-            SELECT unnest([plain_id(claim_id), plain_id(split_part(claim_id, ' / ', 1))])
+            SELECT unnest([plain_id(claim_id), plain_id(without_parts(claim_id))])
             FROM ledger.claims
         )
         """

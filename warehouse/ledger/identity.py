@@ -143,7 +143,7 @@ def refuse_moved_parts(con: Connection, name: str, layout: str | None, parts: li
         f"""
         WITH parts AS (
             SELECT
-                claim_id, split_part(claim_id, ' / ', 1) AS whole, bool_or(is_new) AS in_file,
+                claim_id, without_parts(claim_id) AS whole, bool_or(is_new) AS in_file,
                 min(day) AS first_day, max(day) AS last_day,
                 arg_min(paid, day) AS first_paid, arg_max(paid, day) AS last_paid,
                 arg_min(reported - paid, day) AS first_case,

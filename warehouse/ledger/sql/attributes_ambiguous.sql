@@ -7,7 +7,7 @@ listed AS (
         AND load_id IN (SELECT load_id FROM ledger.loads_at($load))
 ),
 ids AS (
-    SELECT segment, unnest(list_distinct([claim_id, split_part(claim_id, ' / ', 1)])) AS id
+    SELECT segment, unnest(list_distinct([claim_id, without_parts(claim_id)])) AS id
     FROM (SELECT DISTINCT claim_key, segment FROM figures_at($load, $currency, true))
     JOIN ledger.claims USING (claim_key)
 ),

@@ -4,7 +4,7 @@ WITH
 listed AS (FROM inputs.attributes JOIN (SELECT load_id, position FROM ledger.loads_at($load))
     USING (load_id) WHERE name = $name),
 ids AS (
-    SELECT claim_key, unnest(list_distinct([claim_id, split_part(claim_id, ' / ', 1)])) AS id
+    SELECT claim_key, unnest(list_distinct([claim_id, without_parts(claim_id)])) AS id
     FROM ledger.claims
     WHERE claim_key IN (SELECT claim_key FROM ledger.rows WHERE added_by <= $load)
 )

@@ -10,12 +10,12 @@ new AS MATERIALIZED (
     FROM file_rows
     WHERE claim_number IN (
         SELECT claim_number FROM written_claims
-        WHERE hash(plain_id(split_part(claim_id, ' / ', 1))) % $one_in::UBIGINT = 0
+        WHERE hash(plain_id(without_parts(claim_id))) % $one_in::UBIGINT = 0
     )
 ),
 keys AS (
     FROM ledger.claims
-    WHERE split_part(claim_id, ' / ', 1) IN (SELECT split_part(claim_id, ' / ', 1) FROM new)
+    WHERE without_parts(claim_id) IN (SELECT without_parts(claim_id) FROM new)
 )
 SELECT *, concat(coalesce(currency, $currency), CASE WHEN $by_segment THEN segment END) AS part
 FROM (

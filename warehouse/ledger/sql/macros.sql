@@ -39,7 +39,12 @@ SELECT DISTINCT segment, currency FROM query(rows) WHERE currency IS NOT NULL
 UNION ALL
 SELECT segment, NULL FROM (SELECT DISTINCT segment FROM query(rows) WHERE currency IS NULL);
 
-CREATE OR REPLACE TEMP MACRO plain_id(id) AS ltrim(upper(id), '0');
+-- Few ids need cutting, and finding that out takes half as long as cutting them all.
+CREATE OR REPLACE TEMP MACRO plain_id(id) AS
+CASE WHEN starts_with(id, '0') THEN ltrim(upper(id), '0') ELSE upper(id) END;
+CREATE OR REPLACE TEMP MACRO without_parts(id) AS
+CASE WHEN contains(id, ' ') THEN split_part(id, ' / ', 1) ELSE id END;
+
 CREATE OR REPLACE TEMP MACRO plain_code(code) AS
 regexp_replace(upper(strip_accents(code)), '^0+(.)', '\1');
 
