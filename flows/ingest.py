@@ -17,7 +17,7 @@ from schemas.messages import Message, joined
 from schemas.project import Project
 from transforms import intake
 from warehouse import ledger
-from warehouse.database import Connection, explained, transaction
+from warehouse.database import Connection, explained, in_any_order, transaction
 from warehouse.ledger import attribute_store
 from warehouse.ledger.doubts import acceptance, is_accepted
 from warehouse.ledger.meanings import (
@@ -249,7 +249,7 @@ def _read_and_store(
             _say_decided({"claim_id": found.respelt}, runner.progress)
 
         def store() -> tuple[ledger.Load | None, list[Check]]:
-            with transaction(con):
+            with in_any_order(con), transaction(con):
                 load, checks = ledger.store_claims(con, arrival, reading, found)
                 return load, checks + store_attributes(
                     project, con, load, arrival, reading, runner.progress

@@ -105,6 +105,18 @@ def transaction(con: Connection, keep: bool = True) -> Iterator[None]:
             _in_transaction.discard(id(con))
 
 
+@contextmanager
+def in_any_order(con: Connection) -> Iterator[None]:
+    """For rows that carry their own order. Keeping it makes a large insert a third slower."""
+    con.execute("SET preserve_insertion_order = false")
+    try:
+        yield
+    finally:
+        # A transaction that has failed takes no statement, and its own error is the one to show.
+        with suppress(duckdb.Error):
+            con.execute("RESET preserve_insertion_order")
+
+
 def require_warehouse(project: Project) -> None:
     if not project.warehouse.exists():
         raise DataError(
@@ -226,6 +238,8 @@ def _connect(project: Project, path: str, read_only: bool = False) -> Connection
         # Readers run side by side, so each process spills into a folder of its own.
         "temp_directory": str(project.folder.absolute() / f".spill-{os.getpid()}"),
         "autoinstall_known_extensions": False,
+        # The system already keeps the working files that a load has just written.
+        "enable_external_file_cache": False,
     }
     con = duckdb.connect(path, read_only=read_only, config=config)
     con.execute("SET enable_progress_bar = false; SET python_enable_replacements = false")
