@@ -133,10 +133,11 @@ def _width(headers: list[str], rows: list[list[str]]) -> int:
 def _outline(block: bytes, separator: bytes) -> bytes:
     """Its separators, quotes and line ends. `bytes.translate` would stop the other threads."""
     parts = np.array_split(np.frombuffer(block, np.uint8), len(block) // (8 * SMALL_BLOCK) + 1)
-    return b"".join(
+    marks = [
         part.compress((part == ord(separator)) | (part == ord('"')) | (part == ord("\n")))
         for part in parts
-    )
+    ]
+    return np.concatenate(marks).tobytes()
 
 
 @dataclass(frozen=True)
