@@ -52,7 +52,7 @@ class ScheduleSettings(Section):
 
 
 class BackfillSettings(Section):
-    """Where a backfill values its dates. With neither setting, in this process."""
+    """Where a backfill values its dates. With neither setting, it does not use Dask."""
 
     workers: int | None = Field(
         None,

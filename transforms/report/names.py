@@ -209,7 +209,7 @@ NAMES: dict[str, dict[str, str]] = {
         "changed_attributes", "cut", "origin_basis", "allocation",
         "no segment", "unread amounts",
         "inflation", "ignored types", "skipped rows", "result_tables",
-        "tail_unbounded", "case_shift", "case_jump",
+        "tail_unbounded", "case_shift", "case_jump", "expense_unstable",
     ),
 }
 # fmt: on

@@ -261,6 +261,21 @@ def test_cape_cod_steadies_the_expense_that_one_early_bill_swings(bill):
     assert steady.expense_reserve[0, -1] == pytest.approx(290, rel=0.03)
 
 
+@pytest.mark.parametrize(("bill", "gap"), [(1, -261), (10, None), (11, None), (19, 261)])
+def test_an_early_bill_that_swings_the_expense_reserve_is_warned_of(bill, gap):
+    # Claims end at 1,000 and expense at 300, of which a thirtieth is paid in the first year. So
+    # 290 is to come for the newest origin, where the factors give 29 times its bill.
+    cells = {
+        "paid": [[500, 800, 1000], [500, 800], [500]],
+        "expense": [[10, 150, 300], [10, 150], [bill]],
+    }
+    warned = found(selected(**cells).checks, "expense_unstable")
+    assert [each.amount for each in warned] == pytest.approx([gap] if gap else [])
+    assert all("30.00%, it would be 440" in each.detail for each in warned)
+    named = selected("selection.expense = 'chain_ladder'", **cells)
+    assert not found(named.checks, "expense_unstable")
+
+
 def test_the_expense_reserve():
     cells = {"paid": PAID, "expense": [[10, 30, 60], [20, 60], [11]]}
     assert selected(**cells).expense_reserve[0] == pytest.approx([0, 60, 55])
