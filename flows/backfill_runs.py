@@ -1,16 +1,15 @@
 """Storing the runs of a backfill, a few dates to a transaction, which are checked together."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from itertools import islice
 
 from flows import checker
-from flows.fan_out import failed_valuation
+from flows.fan_out import WorkersError, failed_valuation
 from flows.refresh import check_lines, new_run
 from flows.runner import Runner
-from schemas.errors import DataError
+from schemas.errors import DataError, TransientError
 from schemas.messages import Message
 from schemas.publishing import are_sound
 from schemas.settings import Settings
@@ -72,20 +71,24 @@ def _store_some(
         return runner.step(step, _store, con, inputs, day, settings, valued, postponed)
 
     taken: dict[date, Results] = {}
-    with suppress(_Unsound), transaction(con):
-        runs, ties = dict[int, Results](), checker.Postponed()
-        for day, valued in coming:
-            taken[day] = valued
-            runs.update([store(day, valued, ties)])
-            if sum(map(_rows, runs.values())) > MOST_ROWS:
-                break
-        passed = {
-            n: each.without(["messages"]).tables for n, each in runs.items() if not each.failed
-        }
-        if not (ties.all_hold() and are_sound(passed, checker.verdict)):
-            raise _Unsound
-        return [_outcome(day, *run) for day, run in zip(taken, runs.items(), strict=True)]
-    # One by one, so that only the dates at fault fail, and no other opens from them.
+    try:
+        with transaction(con):
+            runs, ties = dict[int, Results](), checker.Postponed()
+            for day, valued in coming:
+                taken[day] = valued
+                runs.update([store(day, valued, ties)])
+                if sum(map(_rows, runs.values())) > MOST_ROWS:
+                    break
+            passed = {
+                n: each.without(["messages"]).tables for n, each in runs.items() if not each.failed
+            }
+            if not (ties.all_hold() and are_sound(passed, checker.verdict)):
+                raise _Unsound
+            return [_outcome(day, *run) for day, run in zip(taken, runs.items(), strict=True)]
+    except (_Unsound, TransientError) as error:
+        if isinstance(error, WorkersError) or not taken:
+            raise
+    # One by one, only a date at fault fails, and Prefect can try a step again after a disk's error.
     return [_outcome(day, *store(day, each, None)) for day, each in taken.items()]
 
 

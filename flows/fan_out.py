@@ -25,6 +25,10 @@ from transforms.results.tables import Results
 FEWEST_DATES = 24
 
 
+class WorkersError(TransientError):
+    """Dask failed, so no further date is coming."""
+
+
 def valuations(
     inputs: Inputs, days: Sequence[date], settings: Settings
 ) -> Generator[Results, None, None]:
@@ -107,7 +111,7 @@ def _client(where: BackfillSettings) -> Iterator[Any]:
     except (OSError, KilledWorker, CancelledError) as error:
         # Dask cancels the work when the inputs are gone with the last worker that held them.
         cause = Message("a worker was lost") if isinstance(error, CancelledError) else error
-        raise TransientError(
+        raise WorkersError(
             Message(
                 "Dask failed: {error}. Check [backfill], and run again: finished dates are kept.",
                 error=cause,

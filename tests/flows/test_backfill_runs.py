@@ -82,3 +82,19 @@ def test_only_the_date_at_fault_fails_and_none_opens_from_it(
         (3, "passed", 1),
     ]
     assert sql(project, "SELECT DISTINCT run_id FROM results.movements") == [{"run_id": 3}]
+
+
+def test_a_passing_fault_of_the_disk_stores_no_date_twice(loaded, tmp_path, monkeypatch):
+    real, calls = backfill_runs.store_run, []
+
+    def store(con, run):
+        calls.append(real(con, run))
+        if len(calls) == 2:
+            raise OSError("the share is not there")
+        return calls[-1]
+
+    monkeypatch.setattr(backfill_runs, "FEWEST_TRANSACTIONS", 1)
+    monkeypatch.setattr(backfill_runs, "store_run", store)
+    project = backfilled(loaded, tmp_path / "project")
+    runs = sql(project, "SELECT run_id, prior_run_id FROM bi.runs ORDER BY valuation_date")
+    assert [tuple(row.values()) for row in runs] == [(1, None), (2, 1), (3, 2)]
