@@ -2,13 +2,17 @@
 
 import os
 import re
+import subprocess
+import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cache
 from importlib import import_module
+from subprocess import DEVNULL, PIPE
 from typing import Any
 
-from flows import second_process
+from flows import keeper, second_process
 from flows.prefect_defaults import set_defaults, use_own_home
 from flows.runner import Progress, Runner
 from schemas.errors import SettingsError, TransientError
@@ -110,11 +114,21 @@ def _server_starting() -> Iterator[None]:
         return
     from prefect.server.api.server import SubprocessASGIServer
 
+    server = SubprocessASGIServer()
     with ThreadPoolExecutor(1) as pool:
-        started = pool.submit(SubprocessASGIServer().start)
+        started = pool.submit(server.start)
         yield
     if problem := started.exception():
         raise _unreachable(problem)
+    if server.server_process:
+        _keeper_of(server.server_process.pid)
+
+
+@cache
+def _keeper_of(pid: int) -> "subprocess.Popen[bytes]":
+    """Prefect stops its server at exit, which a process that is killed never reaches."""
+    command = [sys.executable, "-P", keeper.__file__, str(pid)]
+    return subprocess.Popen(command, stdin=PIPE, stdout=DEVNULL, stderr=DEVNULL)
 
 
 def _import_ahead(name: str) -> None:

@@ -3,6 +3,8 @@
 import shutil
 import subprocess
 import sys
+import time
+from contextlib import suppress
 from datetime import UTC, date, datetime
 
 import polars as pl
@@ -13,6 +15,7 @@ from polars.testing import assert_frame_equal
 import runoff as api
 from tests.cli import runoff, sql
 from tests.ledgers import QUICK, monthly_book, write_ledger
+from tests.servers import environment
 from transforms.simulate import DEFAULT_LINES, simulate
 
 pytestmark = pytest.mark.slow
@@ -226,3 +229,21 @@ def test_losing_the_only_dask_worker_is_explained_and_loses_no_date(tmp_path, lo
     assert running.returncode == 1 and "worker was lost" in last and "dates are kept" in last
     statuses = backfill(project, "--from", "2024-06")
     assert (statuses[0], statuses[-1]) == ("up to date", "valued")
+
+
+def test_a_killed_run_leaves_no_prefect_server_behind(tmp_path, loaded):
+    project = shutil.copytree(loaded, tmp_path / "project")
+    command = [sys.executable, "-m", "runoff", "backfill", "--from", "2024-01", "--to", "2024-12"]
+    env = environment(tmp_path / "prefect")
+    with subprocess.Popen([*command, "--project", project], stderr=subprocess.PIPE, env=env) as run:
+        next(line for line in run.stderr if b"Open the warehouse" in line)
+        children = psutil.Process(run.pid).children()
+        [server] = [each for each in children if "uvicorn" in each.cmdline()]
+        run.kill()
+    with suppress(psutil.NoSuchProcess):
+        for _ in range(300):
+            if server.status() == psutil.STATUS_ZOMBIE:
+                return
+            time.sleep(0.1)
+        server.kill()
+        pytest.fail("the server is still running")

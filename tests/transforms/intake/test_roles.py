@@ -355,3 +355,19 @@ def test_real_balances_with_no_mapping_have_their_case_reserves(tmp_path):
     names = {"paid": "indemnitypaid", "reported": "indemnityincd", "expense": "expensepaid"}
     for ours, theirs in names.items():
         assert float(rows[ours].sum()) == pytest.approx(file[theirs].sum(), abs=1)
+
+
+@pytest.mark.parametrize(
+    ("header", "values"),
+    [
+        ("Ind", ["D", "D", "D", "C"]),
+        ("Marca", ["Loss", "Loss", "Expense", "Loss"]),
+        ("Ind", ["OK", "OK", "VOID", "OK"]),
+    ],
+)
+def test_naming_a_column_as_an_attribute_settles_no_doubt_about_it(tmp_path, header, values):
+    content, named = typed({"Amount": [900, 100, 50, 20], header: values}), {"mark": header}
+    with pytest.raises(DataError, match=f"(?s)may change the figures.*{header}"):
+        read(tmp_path, content, attributes=named)
+    reading = read(tmp_path, content, attributes=named, ignore_columns=[header])
+    assert totals(reading) == (170, 730, 0) and column(reading, "attribute_mark") == values

@@ -57,14 +57,12 @@ def find_roles(table: Table, matcher: Matcher, settings: InputSettings, hints: H
     # A mapping that is meant for other files has no say in this one.
     mapping = {ours: text for ours, text in matcher.mapping.items() if ours in mapped or not text}
 
+    survey = Survey(table, hints, {ours: found[0][1] for ours, found in terms.items()})
     taken = ignored | set(table.absorbed) | {at for found in terms.values() for at in places(found)}
     spare = [at for at in range(len(headers)) if at not in taken]
-    # An attribute is accounted for. It still gets a role that its header plainly gives it.
+    # An attribute is no figure, unless its header plainly says so. It may still change one.
     named = set(attribute_positions(table, settings).values())
-    labels_only = {at for at in spare if at in named and not _may_have_role(table.headers[at])}
-    spare = [at for at in spare if at not in labels_only]
-    positions = {ours: found[0][1] for ours, found in terms.items()}
-    survey = Survey(table, hints, positions, labels_only)
+    spare = [at for at in spare if at not in named or _may_have_role(survey, at)]
     wary = not typed and not {"case", "reported"} & set(terms)
     free = [at for at in spare if holds_money(survey, at, wary) or _awaits_money(survey, at)]
     money = Money(
@@ -82,7 +80,8 @@ def find_roles(table: Table, matcher: Matcher, settings: InputSettings, hints: H
     unread = [at for at in dict.fromkeys([*spare, *money.free]) if at not in read | named]
     amounts = [at for at in unread if at in money.free and at in survey.figures]
     reasons = Unread(survey, money.sums, amounts, mapping, settings.types).account_for(
-        unread, {at: reason for at, reason in money.left.items() if at not in read}
+        [*unread, *sorted(named - read - taken)],
+        {at: reason for at, reason in money.left.items() if at not in read},
     )
     two_sided = "sign" in terms or any(sign < 0 for sign, _ in terms.get("amount", ()))
     labels = [at for at in unread if headers[at] and at not in money.free]
@@ -111,8 +110,8 @@ def _by_header(
     return {ours: terms for ours, terms in (found | mapped).items() if ours not in other_layout}
 
 
-def _may_have_role(header: str) -> bool:
-    said = meaning(header)
+def _may_have_role(survey: Survey, at: int) -> bool:
+    said = survey.meaning(at)
     return bool(said.figure and said.is_understood) or said.is_side
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
 
@@ -27,14 +27,11 @@ MOST_COLUMNS, MOST_PARTS = 16, 5
 class Survey:
     """The first rows, and each later row that shows something new in a column of few values.
 
-    So a recovery or a credit that first appears on the last line is seen too. That takes a pass
-    over the file, which is not made for the `settled` columns, as they will be given no role.
+    So a recovery or a credit that first appears on the last line is seen too.
     """
 
-    def __init__(
-        self, table: Table, hints: Hints, positions: Mapping[str, int], settled: Container[int] = ()
-    ) -> None:
-        self.table, self.hints, self.positions, self.settled = table, hints, positions, settled
+    def __init__(self, table: Table, hints: Hints, positions: Mapping[str, int]) -> None:
+        self.table, self.hints, self.positions = table, hints, positions
         self.headers = table.headers
         self._texts: dict[int, pl.Series] = {}
 
@@ -52,9 +49,7 @@ class Survey:
     def _sample(self) -> tuple[pl.DataFrame, int]:
         parts: list[pl.DataFrame] = []
         seen: dict[str, set[object]] = {
-            cell(at): set()
-            for at in self._described
-            if at not in self.settled and not self.meaning(at).is_other_money
+            cell(at): set() for at in self._described if not self.meaning(at).is_other_money
         }
         for batch, _ in self.table.batches():
             if parts and all(_holds_only(batch[name], values) for name, values in seen.items()):
