@@ -1,7 +1,6 @@
 """Valuing every month end of a range. Dates are stored as they are done, so a stop loses little."""
 
 from collections.abc import Iterator
-from contextlib import closing
 from datetime import date, datetime
 
 from flows.backfill_runs import Outcome, store_dates
@@ -54,10 +53,10 @@ def backfill(
             raise DataError(_no_transactions(last, known_at))
         outcomes = dict(_not_due(con, inputs, days, settings))
         due = [day for day in days if day not in outcomes]
-        stored = with_moving_claims(con, inputs, due, settings)
         if known_at:
             _warn_of_replacing(con, due, known_at, runner)
-        with closing(valuations(inputs, due, settings)) as valued:
+        with valuations(inputs, due, settings) as valued:
+            stored = with_moving_claims(con, inputs, due, settings)
             outcomes |= store_dates(con, stored, due, valued, settings, runner)
         # Even with nothing due: the last attempt may have stopped before it published.
         publish(project, con, runner)

@@ -15,7 +15,8 @@ from schemas.publishing import are_sound
 from schemas.settings import Settings
 from transforms.results.inputs import Inputs
 from transforms.results.tables import Results
-from warehouse.database import Connection, transaction
+from warehouse.database import Connection
+from warehouse.result_rows import inserting_together
 from warehouse.runs import run_before, store_run
 
 # A stop loses at most the dates of one transaction: a tenth of them.
@@ -72,7 +73,7 @@ def _store_some(
 
     taken: dict[date, Results] = {}
     try:
-        with transaction(con):
+        with inserting_together(con):
             runs, ties = dict[int, Results](), checker.Postponed()
             for day, valued in coming:
                 taken[day] = valued

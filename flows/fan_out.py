@@ -4,7 +4,7 @@ import logging
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from datetime import date
 from functools import partial
 from typing import Any
@@ -31,14 +31,20 @@ class WorkersError(TransientError):
 
 def valuations(
     inputs: Inputs, days: Sequence[date], settings: Settings
-) -> Generator[Results, None, None]:
+) -> AbstractContextManager[Iterator[Results]]:
     """Each date's results, in order."""
+    by_dask = settings.backfill.workers or settings.backfill.scheduler
+    if not by_dask and len(days) >= FEWEST_DATES and _is_mostly_python(inputs, settings):
+        value_at = partial(_value, inputs, settings=settings, version=code_version())
+        return second_process.mapped(value_at, days)
+    return closing(_from_a_pool(inputs, days, settings))
+
+
+def _from_a_pool(
+    inputs: Inputs, days: Sequence[date], settings: Settings
+) -> Generator[Results, None, None]:
     where, rest = settings.backfill, (settings, code_version())
     if not (where.workers or where.scheduler):
-        if len(days) >= FEWEST_DATES and _is_mostly_python(inputs, settings):
-            value_at = partial(_value, inputs, settings=settings, version=code_version())
-            yield from second_process.mapped(value_at, days)
-            return
         with ThreadPoolExecutor(1) as pool:
             yield from _in_order((pool.submit(_value, inputs, day, *rest) for day in days), 1)
         return

@@ -10,8 +10,8 @@ import gc
 import pickle
 import subprocess
 import sys
-from collections.abc import Callable, Generator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from threading import Lock, Thread
 from types import ModuleType
@@ -59,18 +59,27 @@ def are_many(methods: Sequence[str] | None) -> bool:
     return not methods or len(methods) >= FEWEST_METHODS
 
 
-def mapped(work: Callable[[T], R], items: Sequence[T]) -> Generator[R, None, None]:
+@contextmanager
+def mapped(work: Callable[[T], R], items: Sequence[T]) -> Iterator[Iterator[R]]:
     """`work` on each item, in a process of its own that keeps one item ahead of the reader."""
+    with ExitStack() as stack:
+        process = None
+        with suppress(OSError):
+            process = _launched("each")
+            stack.callback(_stop, process)
+        yield _answers(process, work, items)
+
+
+def _answers(
+    process: "subprocess.Popen[bytes] | None", work: Callable[[T], R], items: Sequence[T]
+) -> Iterator[R]:
     done = 0
-    with suppress(OSError, EOFError, pickle.UnpicklingError), _launched("each") as process:
-        assert process.stdin and process.stdout
-        try:
+    if process and process.stdin and process.stdout:
+        with suppress(OSError, EOFError, pickle.UnpicklingError), process.stdin, process.stdout:
             _send(pickle.dumps((work, items)), process.stdin)
             while done < len(items):
                 yield pickle.loads(pickle.load(process.stdout))
                 done += 1
-        finally:
-            process.kill()
     yield from map(work, items[done:])
 
 

@@ -18,11 +18,11 @@ from schemas.version import code_version
 from transforms.results.tables import Results
 from warehouse.allocated import show_attributes
 from warehouse.database import Connection, transaction
+from warehouse.result_rows import add_rows, insert_waiting, inserting_together
 
 NOT_STORED: dict[str, Any] = dict.fromkeys(
     ("language", "schedule", "backfill", "publish", "reviewed"), True
 ) | {"input": {"postgres"}}
-ROWS_AT_ONCE = 491_520  # four of DuckDB's row groups
 CHECK_COLUMNS = pl.Schema(
     dict.fromkeys(("name", "status", "detail", *KEYS, "measure"), pl.String)
     | {"count": pl.Int64, "amount": pl.Float64, "expected": pl.Float64}
@@ -57,7 +57,7 @@ def store_run(con: Connection, run: NewRun) -> int:
     """Return the new run's id. A failed run keeps its checks and none of its figures."""
     results, shape = run.results, run.settings.triangles
     tables = {} if results.failed else results.tables
-    with transaction(con):
+    with inserting_together(con):
         [(run_id,)] = con.execute(
             "INSERT INTO results.runs SELECT coalesce(max(run_id), 0) + 1, ?, "
             "now() AT TIME ZONE 'UTC', ?, ?, ?, ?, ?, ?, ?, ?, ? "
@@ -77,9 +77,9 @@ def store_run(con: Connection, run: NewRun) -> int:
         ).fetchall()
         for name, rows in {**tables, "checks": check_rows(results.checks)}.items():
             if rows.height:
-                _insert(con, name, rows, run_id)
-        con.unregister("new_rows")
+                add_rows(con, name, rows, run_id)
         if "allocated" in tables:
+            insert_waiting(con, "allocated")
             show_attributes(con)
     return run_id
 
@@ -227,22 +227,15 @@ def result_tables(con: Connection) -> list[str]:
 
 def read_table(con: Connection, run_id: int, name: str) -> pl.DataFrame:
     """One of `result_tables` for one run, current or not."""
+    insert_waiting(con, name)
     query = f"SELECT * EXCLUDE run_id FROM results.{name} WHERE run_id = ? ORDER BY rowid"
     return con.sql(query, params=[run_id]).pl()
 
 
 def read_tables(con: Connection, run_ids: list[int], name: str) -> list[pl.DataFrame]:
     """`read_table` for each of these runs, in one query."""
+    insert_waiting(con, name)
     query = f"FROM results.{name} WHERE run_id >= ? AND list_contains(?, run_id) ORDER BY rowid"
     rows = con.sql(query, params=[min(run_ids), run_ids]).pl()
     parts = rows.partition_by("run_id", as_dict=True, include_key=False)
     return [parts.get((each,), rows.drop("run_id").clear()) for each in run_ids]
-
-
-def _insert(con: Connection, table: str, rows: pl.DataFrame, run_id: int) -> None:
-    # Handing rows over copies their texts, which a frame holds only once however often they repeat.
-    for part in rows.iter_slices(ROWS_AT_ONCE):
-        con.register("new_rows", part.to_arrow())
-        con.execute(
-            f"INSERT INTO results.{table} BY NAME SELECT *, {run_id} AS run_id FROM new_rows"
-        )

@@ -77,12 +77,13 @@ def test_work_is_done_here_if_that_process_dies(process):
 
 
 def test_items_are_worked_in_order_in_a_process_of_their_own():
-    here, there = second_process.mapped(eval, ["0", "__import__('os').getpid()"])
-    assert here == 0 and there != os.getpid()
+    with second_process.mapped(eval, ["0", "__import__('os').getpid()"]) as answers:
+        first, there = answers
+    assert first == 0 and there != os.getpid()
 
 
 def test_an_item_that_fails_there_is_tried_here_and_none_is_given_twice():
     found = []
-    with pytest.raises(ValueError, match="twelve"):
-        found.extend(second_process.mapped(int, ["10", "11", "twelve"]))
+    with second_process.mapped(int, ["10", "11", "twelve"]) as answers, pytest.raises(ValueError):
+        found.extend(answers)
     assert found == [10, 11]
