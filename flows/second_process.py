@@ -10,7 +10,9 @@ import gc
 import pickle
 import subprocess
 import sys
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from threading import Lock, Thread
@@ -22,6 +24,8 @@ T = TypeVar("T")
 
 # With fewer, the backtests and the workbook take less time than importing their code there.
 FEWEST_METHODS = 10
+# How many of `mapped`'s results may wait to be read, and how large together.
+MOST_AHEAD, BYTES_AHEAD = 24, 100_000_000
 
 _process: "subprocess.Popen[bytes] | None" = None
 _turn = Lock()
@@ -61,26 +65,35 @@ def are_many(methods: Sequence[str] | None) -> bool:
 
 @contextmanager
 def mapped(work: Callable[[T], R], items: Sequence[T]) -> Iterator[Iterator[R]]:
-    """`work` on each item, in a process of its own that keeps one item ahead of the reader."""
+    """`work` on each item, in a process of its own that keeps ahead of the reader."""
     with ExitStack() as stack:
-        process = None
+        answers: Iterator[bytes] = iter(())
         with suppress(OSError):
             process = _launched("each")
-            stack.callback(_stop, process)
-        yield _answers(process, work, items)
+            assert process.stdin and process.stdout
+            stack.callback(_close, process.stdin, process.stdout)
+            pool = stack.enter_context(ThreadPoolExecutor(1))
+            stack.callback(_stop, process)  # first, so that the pool has nothing to wait for
+            pool.submit(_send, pickle.dumps((work, items)), process.stdin)
+            answers = _read_ahead(process.stdout, pool)
+        yield (pickle.loads(got) if (got := next(answers, None)) else work(item) for item in items)
 
 
-def _answers(
-    process: "subprocess.Popen[bytes] | None", work: Callable[[T], R], items: Sequence[T]
-) -> Iterator[R]:
-    done = 0
-    if process and process.stdin and process.stdout:
-        with suppress(OSError, EOFError, pickle.UnpicklingError), process.stdin, process.stdout:
-            _send(pickle.dumps((work, items)), process.stdin)
-            while done < len(items):
-                yield pickle.loads(pickle.load(process.stdout))
-                done += 1
-    yield from map(work, items[done:])
+def _read_ahead(stream: IO[bytes], pool: ThreadPoolExecutor) -> Iterator[bytes]:
+    """Until the stream ends. With only one answer in hand, each process would wait on the other."""
+    coming = deque([pool.submit(pickle.load, stream)])
+    with suppress(OSError, EOFError, pickle.UnpicklingError):
+        while True:
+            answer = coming.popleft().result()
+            while len(coming) < min(MOST_AHEAD, BYTES_AHEAD / len(answer)):
+                coming.append(pool.submit(pickle.load, stream))
+            yield answer
+
+
+def _close(*streams: IO[bytes]) -> None:
+    for stream in streams:
+        with suppress(OSError):
+            stream.close()
 
 
 def _launched(*arguments: str) -> "subprocess.Popen[bytes]":
