@@ -114,26 +114,20 @@ def value_triangles(
                 Message("Reserve: {method}", method=name), reserve, triangles, name, adjustments
             )
         )
-    if diagonals:
-        parts.append(runner.step(Message("Backtest: methods"), backtests))
-        parts.append(runner.step(Message("Backtest: assumptions"), review.diagnostics, triangles))
     selections, chosen = runner.step(
         Message("Select ultimates"), select_ultimates, every, methods, settings
     )
-    if chosen.failed:
-        return combine([*parts, chosen])
-    spread = runner.step(Message("Find ranges"), reserves.ranges, selections, methods, settings)
-    sheet = runner.step(
-        Message("Project cash flows"),
-        reserves.balance,
-        selections,
-        methods,
-        settings,
-        curve,
-        exchange,
-        patterns,
-    )
-    return combine([*parts, chosen, spread, sheet])
+    booked = [chosen]
+    if not chosen.failed:
+        given = selections, methods, settings
+        booked.append(runner.step(Message("Find ranges"), reserves.ranges, *given))
+        step = Message("Project cash flows")
+        booked.append(runner.step(step, reserves.balance, *given, curve, exchange, patterns))
+    # Last, as another process may still be at them.
+    if diagonals:
+        assumptions = runner.step(Message("Backtest: assumptions"), review.diagnostics, triangles)
+        parts += [runner.step(Message("Backtest: methods"), backtests), assumptions]
+    return combine([*parts, *booked])
 
 
 def _value_claims(inputs: Inputs, book: Book, settings: Settings, runner: Runner) -> Results:

@@ -80,7 +80,9 @@ def dates_at(dates: tuple[date, ...], positions: Array | pl.Series) -> pl.Series
 
 
 def rows_at(rows: pl.DataFrame, positions: Array) -> pl.DataFrame:
-    return rows[_index(positions)]
+    # Column by column, as a frame would wake polars' other threads for a few rows.
+    index = _index(positions)
+    return pl.DataFrame([column[index] for column in rows])
 
 
 def repeated(
